@@ -1,0 +1,1 @@
+//! UCTL verdicts and their evidence.

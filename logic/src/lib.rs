@@ -1,0 +1,1 @@
+//! Property syntax and resolved formulas.

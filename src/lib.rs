@@ -1,0 +1,1 @@
+//! Model checking and simulation of collective systems.

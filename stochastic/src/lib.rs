@@ -1,0 +1,1 @@
+//! Simulation, statistical checking, Markov chain numerics and fluid equations.

@@ -1,0 +1,8 @@
+//! Syntax trees to executable machines, and to other tools' languages.
+//!
+//! Each language is a module with one entry: `load(&Request, &mut Sources, &mut Diagnostics) -> Option<Box<dyn Model>>`,
+//! which gives `None` only after it has reported an error.
+
+mod request;
+
+pub use request::{Request, Setting};
