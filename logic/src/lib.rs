@@ -1,1 +1,34 @@
-//! Property syntax and resolved formulas.
+//! Property syntax and resolved formulas. Nothing here knows a modelling language: names are resolved against a
+//! model's [`abccheck_lts::Vocabulary`] while a formula is parsed.
+
+mod connectives;
+mod expression;
+mod lexer;
+mod parser;
+mod pattern;
+mod proposition;
+mod tokens;
+pub mod uctl;
+
+use abccheck_lts::Model;
+use abccheck_source::{Diagnostics, Source, Span};
+
+pub use expression::{Expression, Reads, Scope, Slot};
+pub use lexer::quote;
+pub use pattern::{Event, EventKind, Pattern, StatePattern};
+pub use proposition::Proposition;
+
+use parser::Parser;
+
+#[derive(Clone, Debug)]
+pub enum Property {
+    Uctl(uctl::Formula),
+}
+
+/// Parses the formula in `span` and resolves its names. It gives `None` exactly if it has reported an error.
+pub fn compile(source: &Source, span: Span, model: &dyn Model, diagnostics: &mut Diagnostics) -> Option<Property> {
+    let tokens = diagnostics.keep(tokens::Tokens::new(source, span))?;
+    let mut parser = Parser::new(tokens, model, diagnostics);
+    let property = uctl::parse(&mut parser).map(Property::Uctl);
+    parser.finish(property)
+}
