@@ -1,7 +1,7 @@
 //! The user's limits on a job, and how far it has come.
 
 use std::sync::atomic::{AtomicU8, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, LazyLock, Weak};
 use std::time::{Duration, Instant};
 
 /// What stopped a job early.
@@ -50,6 +50,8 @@ const SAMPLE_EVERY: Duration = Duration::from_millis(5);
 
 /// Counters that engines raise and a progress bar reads.
 #[derive(Debug, Default)]
+// A cache line of its own, so that raising a counter does not slow the threads that read the flags.
+#[repr(align(128))]
 pub struct Progress {
     pub states: AtomicU64,
     /// Inputs or runs that are finished.
@@ -75,6 +77,12 @@ impl Limits {
         Self { max_states: max_states.unwrap_or(usize::MAX), shared }
     }
 
+    /// No limits at all.
+    pub fn none() -> &'static Self {
+        static NONE: LazyLock<Limits> = LazyLock::new(Limits::default);
+        &NONE
+    }
+
     pub fn interrupt(&self) {
         self.shared.ended.store(INTERRUPT, Relaxed);
     }
@@ -98,10 +106,18 @@ impl Limits {
     /// Whether this many more bytes would fit.
     #[inline]
     pub fn has_room(&self, bytes: usize) -> bool {
-        let fits =
-            |resident: u64| self.shared.max_memory.is_none_or(|most| resident.saturating_add(bytes as u64) <= most);
-        // The sample may be from before memory was freed, or before a large allocation.
-        (bytes < 1 << 20 && fits(self.shared.resident.load(Relaxed))) || fits(self.resident())
+        if bytes < 1 << 20 { self.has_room_by_last_sample(bytes) } else { self.fits(self.resident(), bytes) }
+    }
+
+    /// For hot paths. A sample that says no may be from before memory was freed, so it is taken again.
+    #[inline]
+    pub(crate) fn has_room_by_last_sample(&self, bytes: usize) -> bool {
+        self.fits(self.shared.resident.load(Relaxed), bytes) || self.fits(self.resident(), bytes)
+    }
+
+    #[inline]
+    fn fits(&self, resident: u64, bytes: usize) -> bool {
+        self.shared.max_memory.is_none_or(|most| resident.saturating_add(bytes as u64) <= most)
     }
 
     /// The memory that the process holds now.
@@ -129,4 +145,13 @@ fn keep_watch(shared: &Weak<Shared>, deadline: Option<Instant>) {
 
 fn resident_bytes() -> u64 {
     memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem as u64)
+}
+
+/// Makes room in a vector that may be most of the memory, so it grows by a quarter and a failure is no abort.
+#[inline]
+pub fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<(), Limit> {
+    if items.capacity() - items.len() >= more {
+        return Ok(());
+    }
+    items.try_reserve_exact(more.max(items.len() / 4).max(1 << 10)).map_err(|_| Limit::Memory)
 }

@@ -1,0 +1,123 @@
+//! Expanding a run of consecutive states into packed successors, which any thread can do.
+
+use abccheck_source::Fault;
+
+use super::Probe;
+use crate::store::{Layout, hash_key};
+use crate::{Change, Cursor, Keep, LabelSet, Limit, Limits, Steps};
+
+/// A batch of states with very many steps is cut short, to bound its memory.
+const MOST_WORDS: usize = 1 << 20;
+
+/// Why a batch stopped where it did.
+#[derive(Debug, Default)]
+pub(super) enum Ending {
+    #[default]
+    Done,
+    /// The batch is full, and has sources left.
+    Full,
+    /// The probe accepted the last source that was expanded.
+    Found,
+    /// The next source has a step to values that the layout cannot hold.
+    TooNarrow(Vec<Change>),
+    /// The next source cannot be expanded.
+    Failed(Fault),
+    Stopped(Limit),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Batch {
+    pub sources: Vec<u64>,
+    /// The number of steps of each source that was expanded.
+    pub degrees: Vec<u32>,
+    pub keys: Vec<u64>,
+    pub hashes: Vec<u64>,
+    pub labels: Vec<LabelSet>,
+    pub rates: Vec<f64>,
+    pub ending: Ending,
+}
+
+/// What a batch is expanded under.
+#[derive(Clone, Copy)]
+pub(super) struct Setting<'a> {
+    pub layout: &'a Layout,
+    pub words: usize,
+    pub keep: Keep,
+    pub limits: &'a Limits,
+}
+
+/// One thread's cursor and buffers.
+pub(super) struct Worker {
+    pub cursor: Box<dyn Cursor>,
+    steps: Steps,
+    state: Vec<u32>,
+}
+
+impl Worker {
+    pub fn new(cursor: Box<dyn Cursor>, keep: Keep) -> Self {
+        Self { cursor, steps: Steps::new(keep.labels), state: Vec::new() }
+    }
+
+    pub fn expand(&mut self, batch: &mut Batch, setting: Setting<'_>, probe: Option<&mut (dyn Probe + '_)>) {
+        batch.degrees.clear();
+        batch.keys.clear();
+        batch.hashes.clear();
+        batch.labels.clear();
+        batch.rates.clear();
+        let ending = match setting.words {
+            1 => self.expand_sized::<1>(batch, setting, probe),
+            2 => self.expand_sized::<2>(batch, setting, probe),
+            3 => self.expand_sized::<3>(batch, setting, probe),
+            _ => self.expand_sized::<0>(batch, setting, probe),
+        };
+        batch.ending = ending.unwrap_or_else(Ending::Failed);
+    }
+
+    /// `WORDS` is the keys' length, so that short ones are copied and hashed without a loop; 0 for any length.
+    fn expand_sized<const WORDS: usize>(
+        &mut self,
+        batch: &mut Batch,
+        Setting { layout, words, keep, limits }: Setting<'_>,
+        mut probe: Option<&mut (dyn Probe + '_)>,
+    ) -> Result<Ending, Fault> {
+        let words = if WORDS == 0 { words } else { WORDS };
+        for source in batch.sources.chunks_exact(words) {
+            if let Some(limit) = limits.reached() {
+                return Ok(Ending::Stopped(limit));
+            }
+            if batch.keys.len() > MOST_WORDS {
+                return Ok(Ending::Full);
+            }
+            layout.unpack(source, &mut self.state);
+            self.steps.clear();
+            self.cursor.expand(&self.state, &mut self.steps)?;
+            if self.steps.len() * words > MOST_WORDS && !limits.has_room(self.steps.len() * words * 16) {
+                return Ok(Ending::Stopped(Limit::Memory));
+            }
+            for step in self.steps.iter() {
+                let start = batch.keys.len();
+                batch.keys.extend_from_slice(&source[..words]);
+                let key = &mut batch.keys[start..][..words];
+                if !layout.apply(&self.state, step.changes, key) {
+                    return Ok(Ending::TooNarrow(self.steps.iter().flat_map(|step| step.changes).copied().collect()));
+                }
+                batch.hashes.push(hash_key(key));
+            }
+            if keep.edges && keep.labels {
+                batch.labels.extend(self.steps.iter().map(|step| step.labels));
+            }
+            if keep.edges && keep.rates {
+                batch.rates.extend(self.steps.iter().map(|step| step.rate));
+            }
+            let found = match &mut probe {
+                Some(probe) => probe.inspect(&mut *self.cursor, &self.state, &self.steps)?,
+                None => false,
+            };
+            batch.degrees.push(self.steps.len() as u32);
+            if found {
+                return Ok(Ending::Found);
+            }
+        }
+        Ok(Ending::Done)
+    }
+}

@@ -1,0 +1,181 @@
+//! Breadth-first search of one system.
+//!
+//! Any number of threads expand batches of states while one of them adds the previous round's successors to the table,
+//! in order. So the table needs no locks, and states get the numbers that a sequential search would give them.
+
+mod absorb;
+mod batch;
+
+use abccheck_source::Fault;
+use parking_lot::Mutex;
+
+use self::absorb::{Next, absorb};
+use self::batch::{Batch, Setting, Worker};
+use crate::{Cursor, Graph, InputIndex, Keep, Limit, Limits, StateId, Steps};
+
+/// Sources in a batch: enough to hide the table's latency, and few enough for the successors to stay in the cache.
+const BATCH: usize = 256;
+/// Batches for each thread in a round, which ends with all the threads waiting for the last.
+const ROUND: usize = 24;
+/// A frontier smaller than this is not worth waking another thread for.
+const WORTH_SHARING: usize = 4 * BATCH;
+
+/// Looks at each state as it is expanded, so that a search needs no edges to find a goal.
+pub trait Probe: Send {
+    /// A probe for another thread.
+    fn fork(&self) -> Box<dyn Probe>;
+
+    /// Whether the search should return with this state. It may be asked about a state twice, or ahead of its turn.
+    fn inspect(&mut self, cursor: &mut dyn Cursor, state: &[u32], steps: &Steps) -> Result<bool, Fault>;
+}
+
+/// Why [`Explorer::explore`] returned. After `Paused` and `Found` it can be called again, and goes on.
+#[derive(Clone, Debug)]
+pub enum Outcome {
+    Complete,
+    Paused,
+    /// The first state that the probe accepts, which is now expanded.
+    Found(StateId),
+    Stopped(Limit),
+    /// A model error in the first state that has one.
+    Failed(StateId, Fault),
+}
+
+/// A cursor, and the graph that it has found. One explorer serves many inputs and reuses its memory.
+pub struct Explorer {
+    graph: Graph,
+    worker: Worker,
+    batch: Batch,
+    parallel: bool,
+}
+
+impl Explorer {
+    /// A parallel explorer uses every thread of the current rayon pool.
+    pub fn new(cursor: Box<dyn Cursor>, keep: Keep, parallel: bool) -> Self {
+        let graph = Graph { keep, ..Graph::default() };
+        Self { graph, worker: Worker::new(cursor, keep), batch: Batch::default(), parallel }
+    }
+
+    /// Begins on an input. False if an assumption excludes it.
+    pub fn start(&mut self, input: InputIndex) -> Result<bool, Fault> {
+        Ok(self.worker.cursor.start(input)?.map(|initial| self.graph.restart(&initial)).is_some())
+    }
+
+    /// Begins at any state of the cursor's current input.
+    pub fn start_at(&mut self, state: &[u32]) {
+        self.graph.restart(state);
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn parts(&mut self) -> (&Graph, &mut dyn Cursor) {
+        (&self.graph, &mut *self.worker.cursor)
+    }
+
+    pub fn into_parts(mut self) -> (Graph, Box<dyn Cursor>) {
+        self.graph.store.table.release_index();
+        (self.graph, self.worker.cursor)
+    }
+
+    /// Expands states until there are none left, or at least `pause_at` are known, or something ends the search.
+    pub fn explore(&mut self, limits: &Limits, pause_at: usize, mut probe: Option<&mut (dyn Probe + '_)>) -> Outcome {
+        let mut crew = None;
+        let outcome = loop {
+            let waiting = self.graph.states() - self.graph.expanded;
+            let next = if waiting == 0 {
+                Next::End(Outcome::Complete)
+            } else if self.parallel && waiting >= WORTH_SHARING && rayon::current_num_threads() > 1 {
+                let crew = crew.get_or_insert_with(|| Crew::new(&self.worker, self.graph.keep, probe.as_deref()));
+                self.pipeline(crew, limits, pause_at, probe.as_deref_mut())
+            } else {
+                let (store, first) = (&self.graph.store, self.graph.expanded);
+                self.batch.sources.clear();
+                self.batch.sources.extend_from_slice(store.table.keys(first..first + waiting.min(BATCH)));
+                let setting =
+                    Setting { layout: &store.layout, words: store.table.words(), keep: self.graph.keep, limits };
+                self.worker.expand(&mut self.batch, setting, probe.as_deref_mut());
+                absorb(&mut self.graph, &mut self.batch, limits, pause_at)
+            };
+            if let Next::End(outcome) = next {
+                break outcome;
+            }
+        };
+        // The checker needs the memory more than a finished search needs its index.
+        if matches!(outcome, Outcome::Stopped(_) | Outcome::Complete) && self.graph.states() > 1 << 16 {
+            self.graph.store.table.release_index();
+        }
+        outcome
+    }
+
+    /// Runs rounds until the frontier is small or the layout changes.
+    fn pipeline(
+        &mut self,
+        crew: &mut Crew,
+        limits: &Limits,
+        pause_at: usize,
+        mut probe: Option<&mut (dyn Probe + '_)>,
+    ) -> Next {
+        let Self { graph, worker, .. } = self;
+        let layout = graph.store.layout.clone();
+        let setting = Setting { layout: &layout, words: graph.store.table.words(), keep: graph.keep, limits };
+        let (mut handed_out, mut ready) = (graph.expanded, 0);
+        loop {
+            let waiting = graph.states() - handed_out;
+            if waiting < WORTH_SHARING && ready == 0 {
+                return Next::Continue;
+            }
+            // Half is left for the next round, which starts before this one's successors are in.
+            let count = if waiting < WORTH_SHARING / 2 { 0 } else { (waiting / BATCH / 2).min(crew.filling.len()) };
+            for batch in &mut crew.filling[..count] {
+                batch.sources.clear();
+                batch.sources.extend_from_slice(graph.store.table.keys(handed_out..handed_out + BATCH));
+                handed_out += BATCH;
+            }
+            let queue = Mutex::new(crew.filling[..count].iter_mut());
+            let take = || queue.lock().next();
+            let next = rayon::in_place_scope(|scope| {
+                for (helper, probe) in &mut crew.helpers {
+                    scope.spawn(|_| {
+                        while let Some(batch) = take() {
+                            helper.expand(batch, setting, probe.as_deref_mut());
+                        }
+                    });
+                }
+                for batch in &mut crew.filled[..ready] {
+                    let next = absorb(graph, batch, limits, pause_at);
+                    if !matches!(next, Next::Continue) {
+                        *queue.lock() = [].iter_mut();
+                        return next;
+                    }
+                }
+                while let Some(batch) = take() {
+                    worker.expand(batch, setting, probe.as_deref_mut());
+                }
+                Next::Continue
+            });
+            if !matches!(next, Next::Continue) {
+                return next;
+            }
+            std::mem::swap(&mut crew.filling, &mut crew.filled);
+            ready = count;
+        }
+    }
+}
+
+/// The other threads' workers, and the batches of two rounds.
+struct Crew {
+    helpers: Vec<(Worker, Option<Box<dyn Probe>>)>,
+    filling: Vec<Batch>,
+    filled: Vec<Batch>,
+}
+
+impl Crew {
+    fn new(first: &Worker, keep: Keep, probe: Option<&(dyn Probe + '_)>) -> Self {
+        let threads = rayon::current_num_threads();
+        let batches = || std::iter::repeat_with(Batch::default).take(threads * ROUND).collect();
+        let helper = |_| (Worker::new(first.cursor.fork(), keep), probe.map(Probe::fork));
+        Self { helpers: (1..threads).map(helper).collect(), filling: batches(), filled: batches() }
+    }
+}
