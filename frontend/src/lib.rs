@@ -1,5 +1,8 @@
 //! Text to checked syntax trees, one module for each language.
 
+pub mod paloma;
+pub mod pepa;
+pub mod population;
 mod syntax_error;
 
 pub use syntax_error::{Nesting, syntax_error};

@@ -60,6 +60,6 @@ pub trait MeanField: Send + Sync {
 
     fn observe(&self, populations: &[f64], what: Observable) -> Result<f64, Fault>;
 
-    /// For each population, its name and the right side of its equation.
+    /// For each population, its name and the right side of its equation; then any abbreviations that those use.
     fn equations(&self) -> Vec<(String, String)>;
 }

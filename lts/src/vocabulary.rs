@@ -66,6 +66,7 @@ pub struct Group {
 #[derive(Clone, Debug)]
 pub struct Measure {
     pub name: Arc<str>,
+    /// Those that it needs. The model may accept more, as PALOMA's `S` does a location.
     pub parameters: Vec<Arc<str>>,
     /// The arguments to report it for when the user picks none: one empty list if it needs none, and no list at all
     /// if its parameters have no range.

@@ -16,6 +16,8 @@ pub const COMPONENTS: usize = 1_000_000;
 pub const REPLICATION: usize = 100_000;
 /// Elements in one vector, list or set.
 pub const VECTOR_LENGTH: usize = 1_000_000;
+/// Steps from one state of a PALOMA or PEPA model, when they are listed.
+pub const BRANCHING: usize = 100_000;
 /// Function calls in progress.
 pub const RECURSION: usize = 2_000;
 /// Operations in the evaluation of one expression.

@@ -101,9 +101,7 @@ impl<'a> Parser<'a> {
             return literal(Value::Bool(truth % 2 == 1));
         }
         if let Some(measure) = measure.filter(|_| !(self.prefers_constants && constant.is_some())) {
-            let is_empty_call = is_call && self.tokens.past(0) == 2;
-            let arguments =
-                if measure.parameters.is_empty() && !is_empty_call { Vec::new() } else { self.arguments()? };
+            let arguments = if measure.parameters.is_empty() && !is_call { Vec::new() } else { self.arguments()? };
             return self.observed(Operation::Measure(measure.name.clone(), None), arguments, span);
         }
         let value = constant.cloned().or_else(|| self.known_atom(name));
