@@ -31,7 +31,7 @@ pub struct Node {
     pub free: Vec<(Slot, Box<str>)>,
     /// Whether it mentions the variable of a fixpoint around it.
     pub is_open: bool,
-    /// How many steps ahead it looks; `None` if there is no bound.
+    /// How many steps ahead it looks, which for `FINAL` is one; `None` if there is no bound.
     pub horizon: Option<usize>,
 }
 

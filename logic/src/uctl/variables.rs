@@ -24,6 +24,7 @@ impl Node {
         let farthest = operands.iter().try_fold(0, |most, &id| Some(nodes[id].horizon?.max(most)));
         let horizon = match kind {
             Kind::Until(_) | Kind::Fixpoint { .. } | Kind::Recur(_) => None,
+            Kind::Final => Some(1),
             Kind::Next { .. } => farthest.map(|steps| steps + 1),
             _ => farthest,
         };

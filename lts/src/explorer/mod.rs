@@ -6,6 +6,8 @@
 mod absorb;
 mod batch;
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use abccheck_source::Fault;
 use parking_lot::Mutex;
 
@@ -47,13 +49,21 @@ pub struct Explorer {
     worker: Worker,
     batch: Batch,
     parallel: bool,
+    identity: u64,
 }
 
 impl Explorer {
     /// A parallel explorer uses every thread of the current rayon pool.
     pub fn new(cursor: Box<dyn Cursor>, keep: Keep, parallel: bool) -> Self {
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        let identity = MADE.fetch_add(1, Relaxed);
         let graph = Graph { keep, ..Graph::default() };
-        Self { graph, worker: Worker::new(cursor, keep), batch: Batch::default(), parallel }
+        Self { graph, worker: Worker::new(cursor, keep), batch: Batch::default(), parallel, identity }
+    }
+
+    /// No other explorer has the same, so a cache of its cursor's label sets can tell when it is stale.
+    pub fn identity(&self) -> u64 {
+        self.identity
     }
 
     /// Begins on an input. False if an assumption excludes it.

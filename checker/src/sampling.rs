@@ -1,0 +1,206 @@
+//! Random runs, for a system too large to explore.
+//!
+//! Every state on a run gets all its steps, so the runs together are a partial graph like any other, and whatever it
+//! decides is true of the whole system.
+
+use abccheck_lts::{
+    Cursor, InputIndex, Interner, LabelSet, Limit, Limits, Random, StateId, Steps, Trace, random_stream,
+};
+use abccheck_source::Fault;
+use rand::Rng;
+
+use crate::evaluate::{Answer, Halt, Memory};
+use crate::space::{Space, States};
+use crate::{Checker, Verdict};
+
+/// Slots in all the states that are stored, which bounds both the memory and the time where states are long.
+const MOST_SLOTS: usize = 1 << 25;
+/// The first runs are this short, so that the evidence is too. Each round allows four times as many steps.
+const FIRST_LENGTH: u64 = 64;
+const RUNS_IN_A_ROUND: u64 = 16;
+
+/// The budget of an attack.
+#[derive(Clone, Copy, Debug)]
+pub struct Sampling {
+    pub seed: u64,
+    /// Over all the runs together.
+    pub steps: u64,
+}
+
+impl Sampling {
+    pub const DEFAULT_STEPS: u64 = 200_000;
+}
+
+/// What an attack found.
+#[derive(Clone, Debug, Default)]
+pub struct Sampled {
+    /// For each property; `Unknown` for one that was not open.
+    pub verdicts: Vec<Verdict>,
+    pub traces: Vec<Option<Trace>>,
+    pub runs: u64,
+    pub steps: u64,
+    /// The user's limit that ended it early.
+    pub limit: Option<Limit>,
+}
+
+/// The states that the runs have met.
+#[derive(Default)]
+struct Sample {
+    /// Without the zeros at their ends.
+    states: Interner<Box<[u32]>>,
+    slots: usize,
+    /// For each state, one more than its position in `expanded`, or 0.
+    positions: Vec<u32>,
+    expanded: Vec<u32>,
+    first_edges: Vec<usize>,
+    targets: Vec<u32>,
+    labels: Vec<LabelSet>,
+    rates: Vec<f64>,
+}
+
+impl Sample {
+    fn add(&mut self, state: &[u32]) -> u32 {
+        let length = state.iter().rposition(|&slot| slot != 0).map_or(0, |last| last + 1);
+        let id = self.states.intern(state[..length].into());
+        if id as usize == self.positions.len() {
+            self.positions.push(0);
+            self.slots += length + 16;
+        }
+        id
+    }
+
+    /// Takes a random step, in proportion to the rates; none from a final state.
+    fn step(
+        &mut self,
+        id: u32,
+        cursor: &mut dyn Cursor,
+        steps: &mut Steps,
+        random: &mut Random,
+    ) -> Result<Option<u32>, Fault> {
+        if self.positions[id as usize] == 0 {
+            steps.clear();
+            cursor.expand(&self.states[id], steps)?;
+            let (first, mut target) = (self.targets.len(), Vec::new());
+            for step in steps.iter() {
+                if self.slots > MOST_SLOTS {
+                    self.targets.truncate(first);
+                    return Ok(None);
+                }
+                self.states[id][..].clone_into(&mut target);
+                step.apply(&mut target);
+                let target = self.add(&target);
+                self.targets.push(target);
+            }
+            self.slots += 4 * steps.len();
+            self.labels.extend(steps.iter().map(|step| step.labels));
+            self.rates.extend(steps.iter().map(|step| step.rate));
+            self.first_edges.push(self.targets.len());
+            self.expanded.push(id);
+            self.positions[id as usize] = self.expanded.len() as u32;
+        }
+        let position = self.positions[id as usize] as usize;
+        let edges = self.first_edges[position - 1]..self.first_edges[position];
+        let mut left = random.random::<f64>() * self.rates[edges.clone()].iter().sum::<f64>();
+        let chosen = edges.clone().find(|&edge| {
+            left -= self.rates[edge];
+            left < 0.0
+        });
+        Ok(chosen.or(edges.last()).map(|edge| self.targets[edge]))
+    }
+
+    /// The states with the expanded ones first, and the targets by those numbers.
+    fn renumbered(&self) -> (Vec<&[u32]>, Vec<StateId>) {
+        let frontier = (0..self.positions.len() as u32).filter(|&id| self.positions[id as usize] == 0);
+        let order: Vec<u32> = self.expanded.iter().copied().chain(frontier).collect();
+        let mut numbers = vec![0; order.len()];
+        (0..).zip(&order).for_each(|(number, &id)| numbers[id as usize] = number);
+        (
+            order.iter().map(|&id| &*self.states[id]).collect(),
+            self.targets.iter().map(|&id| numbers[id as usize]).collect(),
+        )
+    }
+}
+
+impl Checker {
+    /// Attacks the open properties of one input by random runs. The result depends only on the budget and its seed,
+    /// unless a limit ends it. The error is a model error that a run met.
+    pub fn attack(
+        &self,
+        input: InputIndex,
+        open: &[bool],
+        sampling: Sampling,
+        limits: &Limits,
+    ) -> Result<Sampled, Fault> {
+        let count = self.hunter.program.formulas.len();
+        let mut found =
+            Sampled { verdicts: vec![Verdict::Unknown; count], traces: vec![None; count], ..Sampled::default() };
+        let mut cursor = self.hunter.program.model.cursor()?;
+        let Some(initial) = cursor.start(input)? else { return Ok(found) };
+        let mut sample = Sample { first_edges: vec![0], ..Sample::default() };
+        sample.add(&initial);
+        let (mut steps, mut memory) = (Steps::new(self.keep().labels), Memory::new(&self.hunter.program));
+        let (mut length, mut round_end) = (FIRST_LENGTH, 0);
+        let is_spent = |found: &Sampled, sample: &Sample| {
+            found.steps.max(found.runs) >= sampling.steps || sample.slots > MOST_SLOTS || found.limit.is_some()
+        };
+        while !is_spent(&found, &sample) && (0..count).any(|at| open[at] && found.verdicts[at] == Verdict::Unknown) {
+            round_end += length * RUNS_IN_A_ROUND;
+            while found.steps.max(found.runs) < round_end && !is_spent(&found, &sample) {
+                let (mut random, mut state) = (random_stream(sampling.seed, found.runs), 0);
+                found.runs += 1;
+                for _ in 0..length.min(sampling.steps - found.steps) {
+                    found.limit =
+                        limits.reached().or((sample.positions.len() > limits.max_states).then_some(Limit::States));
+                    let next = if found.limit.is_none() {
+                        sample.step(state, &mut *cursor, &mut steps, &mut random)?
+                    } else {
+                        None
+                    };
+                    let Some(next) = next else { break };
+                    (state, found.steps) = (next, found.steps + 1);
+                }
+            }
+            length = length.saturating_mul(4);
+            match self.judge(&sample, open, &mut memory, &mut *cursor, limits, &mut found).map_err(|halt| *halt) {
+                Ok(()) => {}
+                Err(Halt::Limit(limit)) => found.limit = Some(limit),
+                Err(Halt::Fault(_, fault)) => return Err(fault),
+            }
+        }
+        Ok(found)
+    }
+
+    fn judge(
+        &self,
+        sample: &Sample,
+        open: &[bool],
+        memory: &mut Memory,
+        cursor: &mut dyn Cursor,
+        limits: &Limits,
+        found: &mut Sampled,
+    ) -> Answer<()> {
+        let (states, targets) = sample.renumbered();
+        let space = Space {
+            first_edges: &sample.first_edges,
+            targets: &targets,
+            labels: &sample.labels,
+            states: States::Listed(&states),
+        };
+        memory.ground.forget_states();
+        let mut evaluator = memory.over(&self.hunter.program, space, cursor, limits);
+        for property in (0..open.len()).filter(|&property| open[property]) {
+            let root = evaluator.root(property);
+            if found.verdicts[property] != Verdict::Unknown {
+                continue;
+            }
+            found.verdicts[property] = evaluator.truth(root, 0)?;
+            if found.verdicts[property] != Verdict::Unknown
+                && let Some(route) = evaluator.evidence(root, found.verdicts[property] == Verdict::Holds)?
+            {
+                let trace = route.replay(evaluator.cursor, states[0].to_vec());
+                found.traces[property] = Some(trace.map_err(|fault| Halt::Fault(0, fault))?);
+            }
+        }
+        Ok(())
+    }
+}
