@@ -1,7 +1,8 @@
 //! Solves mean-field equations with adaptive steps.
 //!
 //! Dormand and Prince's explicit method goes first, since its cost is linear in the size of the system. When its steps
-//! are so short that a dense Jacobian is the cheaper way on, the implicit Radau IIA method takes over.
+//! are so short that a dense Jacobian is the cheaper way on, implicit backward differences take over. (The crate's
+//! Radau method is no use here: it can accept a step whose Newton iteration has not converged.)
 
 #[cfg(test)]
 mod tests;
@@ -10,8 +11,8 @@ use std::cell::RefCell;
 
 use abccheck_lts::{Limit, Limits, MeanField, Observable};
 use abccheck_source::{Diagnostic, Fault};
-use ivp::methods::{DOPRI5, RADAU, Tolerance};
-use ivp::prelude::{ControlFlag, FirstOrderSystem, MatrixStorage, Status, StepInterpolant};
+use ivp::methods::{BDF, DOPRI5, Tolerance};
+use ivp::prelude::{ControlFlag, FirstOrderSystem, Status, StepInterpolant};
 use ivp::solout::SolOut;
 
 /// The error allowed in one step, as a fraction of a population and in agents.
@@ -107,7 +108,7 @@ pub fn solve_mean_field(
         let (relative, absolute) = (Tolerance::Scalar(RELATIVE_ERROR), Tolerance::Scalar(ABSOLUTE_ERROR));
         let is_implicit = sampling.trajectory.stiff_from.is_some();
         let stretch = if is_implicit {
-            let method = RADAU { max_steps: 100 * STRETCH, mass_storage: MatrixStorage::Identity, ..RADAU::default() };
+            let method = BDF { max_steps: 100 * STRETCH, newton_tol: Some(0.01), ..BDF::default() };
             method.solve(&equations, from, &start, end, relative, absolute, Some(&mut sampling))
         } else {
             let method = DOPRI5 { max_steps: STRETCH, stiff_test: usize::MAX, ..DOPRI5::default() };
@@ -126,6 +127,8 @@ pub fn solve_mean_field(
         let is_dear = !can_go_on || steps_left > (5 * size * size).clamp(10 * STRETCH, MOST_STEPS / 2) as f64;
         match stretch.status {
             Status::Success => break,
+            // Rounding can leave a last step that is too short to take.
+            Status::StepSizeTooSmall if end - sampling.time < 1e-14 * end => break,
             _ if !is_implicit && is_dear && size <= MOST_IMPLICIT => {
                 sampling.trajectory.stiff_from = Some(sampling.time)
             }

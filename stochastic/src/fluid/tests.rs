@@ -54,7 +54,7 @@ fn a_stiff_system_takes_few_steps() {
         (found.rows[1][0] - 0.715_827_07).abs() < 1e-7 && (found.rows[2][0] - 4.938_27e-3).abs() < 1e-7,
         "{found:?}"
     );
-    assert!(found.stiff_from.is_some() && found.steps < 2000, "{found:?}");
+    assert!(found.stiff_from.is_some() && found.steps < 3000, "{found:?}");
 }
 
 #[test]
@@ -72,4 +72,12 @@ fn an_interrupt_keeps_the_times_that_were_reached() {
     let found =
         solve_mean_field(&Field(vec![3.0], |_: &[f64]| Some(vec![1.0])), &[Observable(0)], &[0.0, 1.0], &limits);
     assert!(found.is_ok_and(|found| found.rows == [[3.0]] && found.limit == Some(Limit::Interrupt)));
+}
+
+#[test]
+fn an_equilibrium_costs_nothing_however_long_it_lasts() {
+    let exchange =
+        |x: &[f64]| Some(vec![0.7 * x[1] - 3.1 * x[0].min(x[1] + 5.0), 3.1 * x[0].min(x[1] + 5.0) - 0.7 * x[1]]);
+    let found = first_population(&Field(vec![1e6, 0.0], exchange), &[0.0, 1e9]).unwrap();
+    assert!((found.rows[1][0] / (0.7e6 / 3.8) - 1.0).abs() < 1e-8 && found.steps < 2000, "{found:?}");
 }
