@@ -128,14 +128,7 @@ impl Explainer<'_, '_> {
         let rest = match step.target {
             Target::Position(_) if self.take_detour() => self.play(play, to, before + prefix.len())?,
             Target::Position(_) => Route::saying(self.vertex_claim(play, to)),
-            Target::Value(verdict, Some(question)) => {
-                let truth = verdict == Verdict::Holds;
-                let mut route = self.explain(question, truth)?;
-                if route.conclusion.is_empty() {
-                    route.conclusion = self.vertex_claim(play, from);
-                }
-                route
-            }
+            Target::Value(verdict, Some(question)) => self.explain(question, verdict == Verdict::Holds)?,
             Target::Value(_, None) => Route::saying(self.dead_end(play, from, step.choice.is_some())),
         };
         Ok(if prefix.is_empty() { rest } else { Route::along(prefix).conclude(Vec::new(), vec![rest]) })

@@ -148,6 +148,9 @@ impl Explainer<'_, '_> {
     ) -> Route {
         let clause = self.evaluator.event_words(owner, event).map(|event| format!("this step matches {event}"));
         route.choices.push(choice);
+        if then.conclusion == "`true` holds" && !then.moves() {
+            return route.conclude(vec![clause.unwrap_or_else(|| "the run can take this step".into())], Vec::new());
+        }
         route.conclude(Vec::from_iter(clause), vec![then])
     }
 

@@ -90,8 +90,7 @@ impl Explainer<'_, '_> {
             }
             (Goal::State(goal), _) if walk.loop_start.is_none() && self.evaluator.is((goal, end), true)? => {
                 let part = self.explain((goal, end), true)?;
-                let clause = part.conclusion.is_empty().then(|| self.evaluator.claim(goal, true));
-                Ok(route.conclude(Vec::from_iter(clause), vec![part]))
+                Ok(route.conclude(Vec::new(), vec![part]))
             }
             _ => {
                 let mut clauses = vec![if walk.loop_start.is_some() { CYCLES } else { ENDS }.to_owned()];
@@ -120,14 +119,14 @@ impl Explainer<'_, '_> {
         let (mut clauses, mut parts) = (Vec::new(), Vec::new());
         let is_broken = self.evaluator.is((path.hold, end), false)?;
         if is_broken {
-            let part = self.explain((path.hold, end), false)?;
-            clauses.extend(part.conclusion.is_empty().then(|| self.evaluator.claim(path.hold, false)));
-            parts.push(part);
+            parts.push(self.explain((path.hold, end), false)?);
         } else {
             clauses.push(ENDS.to_owned());
         }
         match (path.goal, awaited) {
-            (Goal::State(goal), Some(_)) => parts.push(self.explain((goal, end), false)?),
+            (Goal::State(goal), Some(_)) if !(is_broken && self.evaluator.is_static(goal)) => {
+                parts.push(self.explain((goal, end), false)?)
+            }
             (_, Some(goal)) if is_broken => parts.push(Route::saying(format!("the run has not yet got to {goal}"))),
             (_, Some(goal)) => clauses.push(format!("never got to {goal}")),
             (_, None) => {}

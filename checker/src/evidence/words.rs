@@ -10,6 +10,10 @@ use crate::evaluate::{Answer, Evaluator, InstanceId, Operator};
 /// The most facts or labels in one sentence.
 const MOST: usize = 6;
 
+fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || c == '_'
+}
+
 fn listed(mut items: Vec<String>) -> String {
     if items.len() > MOST {
         let more = items.len() - MOST + 1;
@@ -28,6 +32,20 @@ impl Evaluator<'_> {
         let free = self.program.node(self.place(id)).free.iter().filter(|(slot, _)| is_wanted(*slot));
         let values: Vec<_> = free.map(|(slot, name)| format!("%{name} = {}", variables[*slot])).collect();
         if values.is_empty() { String::new() } else { format!(" (with {})", values.join(", ")) }
+    }
+
+    /// A part of an instance's text, with values in place of its variables.
+    fn substituted(&self, id: InstanceId, text: &str) -> String {
+        let variables = &self.memory.ground.instances[id as usize].variables;
+        let mut pieces = text.split('%');
+        let first = pieces.next().unwrap_or_default().to_owned();
+        pieces.fold(first, |text, piece| {
+            let (name, rest) = piece.split_at(piece.find(|c| !is_in_name(c)).unwrap_or(piece.len()));
+            match self.program.node(self.place(id)).free.iter().find(|(_, known)| **known == *name) {
+                Some((slot, _)) => format!("{text}{}{rest}", variables[*slot]),
+                None => format!("{text}%{piece}"),
+            }
+        })
     }
 
     fn text(&self, id: InstanceId, node: usize) -> String {
@@ -82,7 +100,7 @@ impl Evaluator<'_> {
         })
     }
 
-    /// Why a formula about one state is true or false there. There is nothing to say about `true`.
+    /// Why a formula about one state is true or false there.
     pub(super) fn fact(&mut self, (mut id, state): Question, truth: bool) -> Answer<String> {
         while let (Operator::Junction { .. }, (operands, false)) =
             (self.operator(id, state)?, self.operands((id, state), truth)?)
@@ -93,9 +111,12 @@ impl Evaluator<'_> {
         let claim = self.claim(id, truth);
         let mut reasons = Vec::new();
         self.reasons((id, state), truth, &mut reasons)?;
-        reasons.retain(|reason| *reason != claim);
+        let opposite = match self.operator(id, state)? {
+            Operator::Not(operand) => self.claim(operand, !truth),
+            _ => String::new(),
+        };
+        reasons.retain(|reason| *reason != claim && *reason != opposite);
         Ok(match self.program.node(self.place(id)).kind {
-            Kind::Truth(true) => String::new(),
             Kind::Truth(false) if self.text(id, self.place(id).node) == "`false`" => {
                 "the formula asks for `false` here".into()
             }
@@ -133,12 +154,9 @@ impl Evaluator<'_> {
             Kind::Proposition(Proposition::Test(test)) => {
                 for part in test.compared() {
                     let text = formula.quote(part.span);
-                    let is_variable =
-                        formula.nodes[place.node].free.iter().any(|(_, name)| text.strip_prefix('%') == Some(name));
+                    let is_variable = text.strip_prefix('%').is_some_and(|name| name.chars().all(is_in_name));
                     if let (Ok(value), false) = (self.in_state(id, state, |scope| part.value(scope)), is_variable) {
-                        let mut used = Vec::new();
-                        part.each_variable(&mut |slot| used.push(slot));
-                        found.push(format!("{text} is {value}{}", self.bindings(id, |slot| used.contains(&slot))));
+                        found.push(format!("{} is {value}", self.substituted(id, &text)));
                     }
                 }
                 if found.is_empty() {

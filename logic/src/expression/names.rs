@@ -168,7 +168,7 @@ impl<'a> Parser<'a> {
                 .help("a label is a formula by itself; to compare an attribute, write `Instance.attribute`")
         } else {
             let has_measures = !self.vocabulary.measures.is_empty();
-            unknown(if has_measures { "measure or constant" } else { "atom, instance or constant" })
+            unknown(if has_measures { "measure, constant or atom" } else { "atom, instance or constant" })
                 .suggest(name, self.value_names())
         };
         self.tokens.skip_bracket("(");

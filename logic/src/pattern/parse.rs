@@ -137,7 +137,7 @@ impl<'a> Parser<'a> {
                 1 => "at most 1 term".into(),
                 _ => format!("at most {most} terms"),
             };
-            let error = Diagnostic::error(format!("a `{name}` label has {most}, and this pattern needs {needed}"));
+            let error = Diagnostic::error(format!("the label `{name}` has {most}, and this pattern needs {needed}"));
             self.report(error.at(*span, "this can match nothing"));
         }
     }
