@@ -27,7 +27,8 @@ impl Response {
         // `exp_m1` is several times slower than `exp`, and where it would matter a short series is as exact.
         if hazard < 1.0 / 256.0 {
             let h = hazard;
-            let any = h * (1.0 - h * (1.0 / 2.0 - h * (1.0 / 6.0 - h * (1.0 / 24.0 - h * (1.0 / 120.0 - h / 720.0)))));
+            let any = h
+                * (1.0 - h * (1.0 / 2.0 - h * (1.0 / 6.0 - h * (1.0 / 24.0 - h * (1.0 / 120.0 - h * (1.0 / 720.0))))));
             return Self { hazard, none: 1.0 - any, any };
         }
         let none = (-hazard).exp();
@@ -59,11 +60,10 @@ impl Chance {
     }
 
     /// Given that at least one reacts.
-    #[inline]
+    #[inline(always)]
     pub fn sample_positive(&self, listeners: u32, response: Response, random: &mut Random) -> u32 {
         if response.hazard > Self::SEARCHED {
-            let Ok(binomial) = Binomial::new(listeners.into(), self.probability) else { return listeners };
-            return random.sample_iter(binomial).find(|&reacting| reacting > 0).map_or(listeners, |n| n as u32);
+            return self.sample_many(listeners, random);
         }
         let mut point = random.random::<f64>() * response.any;
         let mut mass = response.none * f64::from(listeners) * self.odds;
@@ -74,6 +74,12 @@ impl Chance {
             reacting += 1;
         }
         reacting
+    }
+
+    #[inline(never)]
+    fn sample_many(&self, listeners: u32, random: &mut Random) -> u32 {
+        let Ok(binomial) = Binomial::new(listeners.into(), self.probability) else { return listeners };
+        random.sample_iter(binomial).find(|&reacting| reacting > 0).map_or(listeners, |n| n as u32)
     }
 
     /// The probability of each number from 0 to `listeners`, for a chance strictly between 0 and 1. Working outwards from

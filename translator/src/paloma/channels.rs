@@ -5,15 +5,16 @@
 
 use std::sync::Arc;
 
-use abccheck_lts::{Random, StepKind};
+use abccheck_lts::{Halt, Random, StepKind};
 use abccheck_source::Fault;
 use rand::Rng;
 
 use super::audience::{Audience, Messages};
 use super::binomial::Response;
+use super::network::Network;
 use super::unicast::Weights;
 use super::unroll::Deed;
-use crate::population::{Census, Command, Dynamics, Emit, Event, Flow, Move, SharedTerms, weighted};
+use crate::population::{Census, Clock, Command, Dynamics, Emit, Event, Flow, Move, SharedTerms, weighted};
 
 #[derive(Clone, Copy)]
 pub(super) struct Act {
@@ -48,6 +49,7 @@ pub(super) struct Channels {
     pub audiences: Vec<Audience>,
     /// For each place, the audiences that depend on its count.
     watchers: Vec<Vec<u32>>,
+    network: Option<Network>,
 }
 
 /// What an audience would do with a message.
@@ -85,7 +87,8 @@ impl Channels {
         for (index, audience) in audiences.iter().enumerate() {
             audience_reads(audience).into_iter().for_each(|place| watchers[place as usize].push(index as u32));
         }
-        Self { census, channels: messages.chain(quiet).collect(), audiences, watchers }
+        let channels: Vec<Channel> = messages.chain(quiet).collect();
+        Self { network: Network::new(&channels, &audiences, &census), census, channels, audiences, watchers }
     }
 
     #[inline]
@@ -131,7 +134,7 @@ impl Dynamics for Channels {
         self.watchers[place as usize].iter().for_each(|&audience| moods[audience as usize].is_current = false);
     }
 
-    #[inline]
+    #[inline(always)]
     fn rate(&self, channel: usize, state: &[u32], watched: bool, moods: &mut Vec<Mood>) -> Result<f64, Fault> {
         match &self.channels[channel] {
             Channel::Quiet { from, rates, .. } => Ok(f64::from(state[*from as usize]) * rates[usize::from(watched)]),
@@ -187,6 +190,10 @@ impl Dynamics for Channels {
             }
         }
         Ok(())
+    }
+
+    fn sprint(&self, state: &mut [u32], clock: &mut Clock, until: f64, most: u64) -> Option<(u64, Halt)> {
+        self.network.as_ref().map(|network| network.advance(state, clock, until, most))
     }
 
     fn outcomes(

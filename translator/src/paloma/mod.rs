@@ -5,6 +5,7 @@ mod binomial;
 mod broadcast;
 mod channels;
 mod equations;
+mod network;
 mod unicast;
 mod unroll;
 

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use abccheck_frontend::pepa::{Process, Shape, Shared};
 use abccheck_frontend::population::Name;
 use abccheck_lts::{Interner, PendingAction};
-use abccheck_source::{Diagnostic, Diagnostics, Fault, Sources, Span, limits};
+use abccheck_source::{Diagnostic, Diagnostics, Fault, Span, limits};
 use hashbrown::HashMap;
 
 use super::derivatives::{Derivatives, Rate};
@@ -41,15 +41,13 @@ type Alphabet = BTreeMap<u32, Option<usize>>;
 
 struct Composer<'c, 'a> {
     derivatives: &'c mut Derivatives<'a>,
-    sources: &'c Sources,
     scope: &'c mut Scope,
     diagnostics: &'c mut Diagnostics,
     lint: bool,
     system: System,
     components: usize,
     is_used: Vec<bool>,
-    /// How often each name has been given to a component, and to a place.
-    owners: HashMap<String, usize>,
+    /// How often each name has been given to a place.
     names: HashMap<String, usize>,
     first_spans: HashMap<u32, Span>,
 }
@@ -58,25 +56,13 @@ pub(super) fn compose(
     equation: &Process,
     derivatives: &mut Derivatives,
     lint: bool,
-    sources: &Sources,
     scope: &mut Scope,
     diagnostics: &mut Diagnostics,
 ) -> Option<System> {
     let is_used = vec![false; derivatives.constants.len()];
-    let (system, components, owners, names, first_spans) = Default::default();
-    let mut composer = Composer {
-        derivatives,
-        sources,
-        scope,
-        diagnostics,
-        lint,
-        system,
-        components,
-        is_used,
-        owners,
-        names,
-        first_spans,
-    };
+    let (system, components, names, first_spans) = Default::default();
+    let mut composer =
+        Composer { derivatives, scope, diagnostics, lint, system, components, is_used, names, first_spans };
     let alphabet = composer.part(equation, 0);
     for (action, offer) in composer.diagnostics.keep(alphabet)? {
         composer.derivatives.actions.show(action, offer.and(composer.first_spans.get(&action).copied()));
@@ -182,13 +168,16 @@ impl Composer<'_, '_> {
         let first = self.scope.census.places.len() as u32;
         let mut terms = Interner::default();
         terms.intern(self.derivatives.term(process, self.scope, self.diagnostics));
-        let owner = numbered(&self.title(terms[0]), &mut self.owners);
-        let mut places = Vec::new();
+        let mut places: Vec<Place> = Vec::new();
+        // For each local state, the last named one on the way to it.
+        let mut origins = vec![None];
         let mut own: BTreeMap<u32, Vec<(Move, Rate)>> = BTreeMap::new();
         while let Some(&term) = terms.items().get(places.len()) {
             let (from, mut actions) = (first + places.len() as u32, Vec::new());
+            let origin = self.derivatives.constant(term).or(origins[places.len()]);
             for activity in self.derivatives.activities(term, self.scope, |used| self.is_used[used] = true)? {
                 let step = Move { from, to: first + terms.intern(activity.next), copies: 1, span: activity.span };
+                origins.resize(terms.items().len(), origin);
                 let moves = own.entry(activity.action).or_default();
                 if activity.rate.value > 0.0 {
                     moves.push((step, activity.rate));
@@ -200,12 +189,13 @@ impl Composer<'_, '_> {
                     });
                 }
             }
-            let title = self.title(term);
+            let title = self.derivatives.title(term, origin);
             if self.derivatives.constant(term).is_some() {
                 self.scope.census.enrol(&title, None, from);
             }
             let (name, initial) = (numbered(&title, &mut self.names), if places.is_empty() { copies } else { 0.0 });
-            places.push(Place { name, owner: owner.clone(), initial, span: process.span, actions });
+            let owner = places.first().map_or(&name, |first| &first.name).clone();
+            places.push(Place { name, owner, initial, span: process.span, actions });
         }
         if copies == 1.0 {
             self.scope.census.add_lone(places);
@@ -233,16 +223,6 @@ impl Composer<'_, '_> {
                 self.close(action, true, Some(offer));
             }
         }
-    }
-
-    /// A constant's name, or the start of the text of a derivative that has none.
-    fn title(&self, term: u32) -> String {
-        if let Some(position) = self.derivatives.constant(term) {
-            return self.derivatives.constants[position].name.text.clone();
-        }
-        let words = self.sources.text(self.derivatives.span(term)).chars().filter(|c| !c.is_whitespace());
-        let text: Vec<char> = words.take(41).collect();
-        if text.len() > 40 { text[..37].iter().chain(&['.'; 3]).collect() } else { text.into_iter().collect() }
     }
 
     fn cooperate(&mut self, left: &mut Alphabet, shared: Option<&[Name]>, mut right: Alphabet) -> Result<(), Fault> {

@@ -40,8 +40,8 @@ pub(super) struct Derivatives<'a> {
     positions: HashMap<&'a str, usize>,
     bodies: Vec<Option<u32>>,
     terms: Interner<Spelling>,
-    /// For each term, where it is first written, and its first activity alone.
-    spans: Vec<(Span, Span)>,
+    /// For each term, where it is first written; of a prefix, the activity alone.
+    spans: Vec<Span>,
 }
 
 /// The process that does nothing, unless the model has its own of that name.
@@ -106,10 +106,10 @@ impl<'a> Derivatives<'a> {
         self.positions.get(name).copied()
     }
 
-    fn intern(&mut self, spelling: Spelling, whole: Span, first: Span) -> u32 {
+    fn intern(&mut self, spelling: Spelling, span: Span) -> u32 {
         let term = self.terms.intern(spelling);
         if term as usize == self.spans.len() {
-            self.spans.push((whole, first));
+            self.spans.push(span);
         }
         term
     }
@@ -146,13 +146,13 @@ impl<'a> Derivatives<'a> {
                 for (activity, action) in activities.iter().zip(actions).rev() {
                     let Some(rate) = diagnostics.keep(rate(activity, scope)) else { continue };
                     let spelling = Spelling::Prefix(action, rate.value.to_bits(), rate.is_passive, next);
-                    next = self.intern(spelling, activity.span.to(span_end(span)), activity.span);
+                    next = self.intern(spelling, activity.span);
                 }
                 return next;
             }
             _ => faulty(not_sequential("this is not sequential")),
         };
-        self.intern(spelling, span, span)
+        self.intern(spelling, span)
     }
 
     /// The constant that a term is, if it is one.
@@ -160,8 +160,22 @@ impl<'a> Derivatives<'a> {
         if let Spelling::Constant(position) = self.terms[term] { Some(position) } else { None }
     }
 
-    pub fn span(&self, term: u32) -> Span {
-        self.spans[term as usize].0
+    /// A constant's name. A derivative of `P` that has none is `P.a` if it is about to do `a`.
+    pub fn title(&self, mut term: u32, origin: Option<usize>) -> String {
+        let (is_named, origin) = (self.constant(term).is_some(), origin.map_or("", |at| &self.constants[at].name.text));
+        loop {
+            let next = match &self.terms[term] {
+                _ if is_named => return origin.to_owned(),
+                Spelling::Choice(summands) if summands.is_empty() => return STOP.to_owned(),
+                Spelling::Choice(summands) => {
+                    term = summands[0];
+                    continue;
+                }
+                Spelling::Constant(position) => &self.constants[*position].name.text,
+                Spelling::Prefix(action, ..) => self.actions.name(*action),
+            };
+            return if origin.is_empty() { next.to_owned() } else { format!("{origin}.{next}") };
+        }
     }
 
     /// What a term can do first, with each summand as often as it is written. `visit` is shown the constants on the way.
@@ -173,7 +187,7 @@ impl<'a> Derivatives<'a> {
     ) -> Result<Vec<Activity>, Fault> {
         let (mut found, mut pending) = (Vec::new(), vec![term]);
         while let Some(part) = pending.pop() {
-            scope.spend(8, self.span(term))?;
+            scope.spend(8, self.spans[term as usize])?;
             match &self.terms[part] {
                 &Spelling::Constant(position) => {
                     visit(position);
@@ -182,16 +196,12 @@ impl<'a> Derivatives<'a> {
                 Spelling::Choice(summands) => pending.extend(summands.iter().rev()),
                 &Spelling::Prefix(action, bits, is_passive, next) => {
                     let rate = Rate { value: f64::from_bits(bits), is_passive };
-                    found.push(Activity { action, rate, next, span: self.spans[part as usize].1 });
+                    found.push(Activity { action, rate, next, span: self.spans[part as usize] });
                 }
             }
         }
         Ok(found)
     }
-}
-
-fn span_end(span: Span) -> Span {
-    Span { start: span.end, ..span }
 }
 
 fn rate(activity: &abccheck_frontend::pepa::Activity, scope: &mut Scope) -> Result<Rate, Fault> {

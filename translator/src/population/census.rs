@@ -37,7 +37,7 @@ impl Location {
 /// A local state, and the agents in it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Place {
-    /// Unique in the system.
+    /// Unique in the system: the second place to be called `P` is `P#2`.
     pub name: String,
     /// Who is said to act when an agent leaves it.
     pub owner: String,
@@ -181,7 +181,7 @@ impl Census {
             let (offset, copies) = if slot.is_lone { (value, 1) } else { (0, value as usize) };
             let Place { name, owner, actions, .. } = &self.places[(slot.places.start + offset) as usize];
             part.values.push(match slot.is_lone {
-                true => (owner.clone(), Value::atom(name)),
+                true => (owner.clone(), Value::atom(name.rsplit_once('#').map_or(name, |numbered| numbered.0))),
                 false => (name.clone(), Value::Int(value.into())),
             });
             if copies > 0 {

@@ -3,6 +3,7 @@
 
 mod actions;
 mod census;
+mod clock;
 mod cursor;
 mod definitions;
 mod flows;
@@ -13,11 +14,12 @@ mod term;
 mod wheel;
 mod writing;
 
-use abccheck_lts::{Random, StepKind};
+use abccheck_lts::{Halt, Random, StepKind};
 use abccheck_source::{Fault, Span};
 
 pub(crate) use actions::{Action, Actions, TAU};
 pub(crate) use census::{Census, Location, Place};
+pub(crate) use clock::Clock;
 pub(crate) use cursor::too_many_outcomes;
 pub(crate) use definitions::{constants, measures};
 pub(crate) use flows::{Flow, SharedTerms};
@@ -91,6 +93,11 @@ pub(crate) trait Dynamics: Send + Sync + 'static {
         random: &mut Random,
         event: &mut Event,
     ) -> Result<(), Fault>;
+
+    /// Takes events that nobody watches in a loop of the language's own, if it has a faster one for this model.
+    fn sprint(&self, _state: &mut [u32], _clock: &mut Clock, _until: f64, _most: u64) -> Option<(u64, Halt)> {
+        None
+    }
 
     /// Lists every event of the channel.
     fn outcomes(

@@ -4,12 +4,10 @@ use std::sync::Arc;
 
 use abccheck_lts::{Halt, InputIndex, Label, Observable, Random, Run, Snapshot, Story, Value, random_stream};
 use abccheck_source::{Fault, Span, limits};
-use rand::Rng;
-use rand_distr::Exp1;
 
 use super::model::System;
 use super::wheel::Wheel;
-use super::{Dynamics, Event};
+use super::{Clock, Dynamics, Event};
 
 pub(super) struct Simulator<D: Dynamics> {
     system: Arc<System<D>>,
@@ -19,10 +17,7 @@ pub(super) struct Simulator<D: Dynamics> {
     wheel: Wheel,
     /// Whether the wheel holds the rates of this state.
     is_rated: bool,
-    random: Random,
-    now: f64,
-    /// The time of the next event, once it is drawn. Keeping it makes a run the same wherever it is stopped.
-    due: Option<f64>,
+    clock: Clock,
     watched: bool,
     event: Event,
     /// Events so far, and for each channel the one after which it was last rated.
@@ -39,9 +34,7 @@ impl<D: Dynamics> Simulator<D> {
             scratch: system.dynamics.scratch(),
             wheel: Wheel::new(channels),
             is_rated: false,
-            random: random_stream(0, 0),
-            now: 0.0,
-            due: None,
+            clock: Clock::new(random_stream(0, 0)),
             watched: false,
             event: Event::default(),
             events: 0,
@@ -56,16 +49,15 @@ impl<D: Dynamics> Simulator<D> {
         for channel in 0..dynamics.channels() {
             self.wheel.set(channel, dynamics.rate(channel, &self.state, self.watched, &mut self.scratch)?);
         }
-        self.due = None;
         self.is_rated = true;
         Ok(())
     }
 
     #[inline]
     fn fire(&mut self, channel: usize) -> Result<(), Fault> {
-        let Self { system, state, scratch, wheel, random, event, watched, events, rated_after, .. } = self;
+        let Self { system, state, scratch, wheel, clock, event, watched, events, rated_after, .. } = self;
         let System { census, dynamics, readers, .. } = &**system;
-        dynamics.draw(channel, state, *watched, scratch, random, event)?;
+        dynamics.draw(channel, state, *watched, scratch, &mut clock.random, event)?;
         *events += 1;
         for step in event.moves.iter().filter(|step| step.from != step.to) {
             census.apply(state, step);
@@ -89,41 +81,40 @@ impl<D: Dynamics> Run for Simulator<D> {
     fn restart(&mut self, _input: InputIndex, random: Random) -> Result<bool, Fault> {
         self.state.copy_from_slice(&self.initial);
         self.event = Event::default();
-        (self.random, self.now, self.is_rated) = (random, 0.0, false);
+        (self.clock, self.is_rated) = (Clock::new(random), false);
         Ok(true)
     }
 
     fn watch_events(&mut self, watched: bool) {
-        self.is_rated &= watched == self.watched;
-        self.watched = watched;
+        if std::mem::replace(&mut self.watched, watched) != watched {
+            self.is_rated = false;
+            self.clock.redraw();
+        }
     }
 
     fn advance(&mut self, until: f64, most: u64) -> Result<(u64, Halt), Fault> {
+        let Self { system, state, clock, watched, .. } = self;
+        if !*watched && let Some(outcome) = system.dynamics.sprint(state, clock, until, most) {
+            return Ok(outcome);
+        }
         if !self.is_rated {
             self.rate_all()?;
         }
         for taken in 0..most {
             let total = self.wheel.total();
-            if total == 0.0 {
-                return Ok((taken, Halt::Final));
-            }
             if !total.is_finite() {
                 return Err(limits::exceeded(Span::default(), "the total rate of the model", "1e308").into());
             }
-            let due = self.due.take().unwrap_or_else(|| self.now + self.random.sample::<f64, _>(Exp1) / total);
-            if due > until {
-                (self.due, self.now) = (Some(due), until.max(self.now));
-                return Ok((taken, Halt::Time));
+            match self.clock.tick(total, until) {
+                Ok(point) => self.fire(self.wheel.pick(point))?,
+                Err(halt) => return Ok((taken, halt)),
             }
-            self.now = due;
-            let channel = self.wheel.pick(self.random.random::<f64>() * total);
-            self.fire(channel)?;
         }
         Ok((most, Halt::Events))
     }
 
     fn now(&self) -> f64 {
-        self.now
+        self.clock.now
     }
 
     fn observe(&mut self, what: Observable) -> Result<Value, Fault> {

@@ -147,7 +147,7 @@ impl Term {
         }
     }
 
-    fn operands(&self) -> &[Self] {
+    pub fn operands(&self) -> &[Self] {
         match self {
             Self::Constant(_) | Self::Count(_) => &[],
             Self::Sum(terms) | Self::Product(terms) | Self::Apply(_, terms) => terms,

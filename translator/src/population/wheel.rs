@@ -23,7 +23,7 @@ impl Wheel {
         Self { below, top: vec![0.0; width] }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, mut index: usize, mut rate: f64) {
         for level in &mut self.below {
             if std::mem::replace(&mut level[index], rate) == rate {
@@ -36,13 +36,13 @@ impl Wheel {
         self.top[index] = rate;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn total(&self) -> f64 {
         self.top.iter().sum()
     }
 
     /// The channel at a point from 0 up to the total, which is above 0.
-    #[inline]
+    #[inline(always)]
     pub fn pick(&self, mut point: f64) -> usize {
         let mut index = within(&self.top, &mut point);
         for level in self.below.iter().rev() {
@@ -54,7 +54,7 @@ impl Wheel {
 
 /// The part that the point lies in; the point becomes its offset there. The scan does not branch on the point, since
 /// no processor can predict it.
-#[inline]
+#[inline(always)]
 fn within(parts: &[f64], point: &mut f64) -> usize {
     let (mut index, mut sum, mut before) = (0, 0.0, 0.0);
     for part in parts {

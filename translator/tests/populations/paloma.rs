@@ -177,3 +177,42 @@ fn broadcasts_that_move_nobody_are_events_only_while_watched() {
     let (events, halt) = run.advance(100.0, u64::MAX).unwrap();
     assert!((98_000..102_000).contains(&events) && halt == Halt::Time, "{events}");
 }
+
+/// Such models have an event loop of their own, which the random ones are too rich to reach.
+#[test]
+fn small_reaction_networks_follow_their_chains() {
+    for (perception, more) in [("0.3", ""), ("2 / (|S| + |I| + |R|)", "+ (wane, 1).S"), ("1 / (|S| + |I|)", "")] {
+        for extra in ["", "+ (a, 0.5).R + (b, 0.25).I + (c, 0.25).R"] {
+            let text = format!(
+                "S := ?(contact, 0.9)@Pr{{{perception}}}.I {extra}; I := !(contact, 2).I + (recover, 1).R;
+                 R := (rest, 1).R {more}; #agents S[6] || I"
+            );
+            let steps = |state: &[u32; 3]| {
+                let (&[s, i, r], mut steps) = (state, Vec::new());
+                let mut add = |rate: f64, from: usize, to: usize, copies: u32| {
+                    let mut target = *state;
+                    (target[from], target[to]) = (state[from].saturating_sub(copies), state[to] + copies);
+                    steps.push((String::new(), rate, target));
+                };
+                let [s, i, r] = [s, i, r].map(f64::from);
+                let p = 0.9
+                    * [0.3, 2.0 / 7.0, 1.0 / (s + i).max(1.0)]
+                        [["0", "2", "1"].iter().position(|d| perception.starts_with(d))?];
+                for reacting in 0..1u32 << state[0] {
+                    let k = f64::from(reacting.count_ones());
+                    add(2.0 * i * p.powf(k) * (1.0 - p).powf(s - k), 0, 1, k as u32);
+                }
+                let (wanes, drifts) = (f64::from(!more.is_empty()), f64::from(!extra.is_empty()));
+                for (rate, from, to) in
+                    [(i, 1, 2), (wanes * r, 2, 0), (drifts * 0.75 * s, 0, 2), (drifts * 0.25 * s, 0, 1)]
+                {
+                    add(rate, from, to, 1);
+                }
+                Some(steps)
+            };
+            let model = load(paloma::load, &text).unwrap();
+            let counted = ["S", "I", "R"].map(|name| measure(&*model, name, &[]));
+            Chain::new([6, 1, 0], |state| state.to_vec(), steps).unwrap().check_simulator(&*model, &counted, &text);
+        }
+    }
+}
