@@ -7,7 +7,7 @@ use abccheck_lts::{Explorer, Graph, InputIndex, Keep, Limits, Model, Outcome, Pr
 use abccheck_source::Fault;
 
 use crate::evaluate::{Answer, Budget, Ground, Halt};
-use crate::hunt::Hunter;
+use crate::hunt::{Hunter, MOST_INSTANCES};
 use crate::program::Program;
 use crate::space::{Revisit, Space};
 use crate::vacuity::Watch;
@@ -19,8 +19,6 @@ const SMALL: usize = 1 << 14;
 const FIRST_MILESTONE: usize = 1 << 20;
 /// From one such try to the next. All of them together cost little more than the last.
 const GROWTH: usize = 8;
-/// More instances than this are not kept for the next input.
-const MOST_INSTANCES: usize = 1 << 16;
 
 /// What a verdict rests on.
 #[derive(Clone, Copy, Debug)]

@@ -6,9 +6,12 @@ use abccheck_lts::{Cursor, Limits, Probe, StateId, Steps};
 use abccheck_source::Fault;
 
 use crate::Verdict::{Fails, Holds};
-use crate::evaluate::{Answer, Evaluator, Goal, InstanceId, Memory, Operator};
+use crate::evaluate::{Answer, Evaluator, Goal, Ground, InstanceId, Memory, Operator};
 use crate::program::Program;
 use crate::space::Neighbourhood;
+
+/// More instances than this are dropped at the next chance.
+pub(crate) const MOST_INSTANCES: usize = 1 << 17;
 
 impl Evaluator<'_> {
     /// For a property that can be hunted, the `AG` or `EF` in it that this state decides.
@@ -49,12 +52,21 @@ pub(crate) struct Hunter {
     pub open: Vec<usize>,
     pub limits: Limits,
     neighbourhood: Neighbourhood,
+    /// States since the instances were last dropped, over which the cost of making them again is spread.
+    inspected: usize,
 }
 
 impl Hunter {
     pub fn new(program: Arc<Program>) -> Self {
         let memory = Memory::new(&program);
-        Self { program, memory, open: Vec::new(), limits: Limits::default(), neighbourhood: Neighbourhood::default() }
+        Self {
+            program,
+            memory,
+            open: Vec::new(),
+            limits: Limits::default(),
+            neighbourhood: Neighbourhood::default(),
+            inspected: 0,
+        }
     }
 }
 
@@ -64,6 +76,11 @@ impl Probe for Hunter {
     }
 
     fn inspect(&mut self, cursor: &mut dyn Cursor, state: &[u32], steps: &Steps) -> Result<bool, Fault> {
+        // Labels that never repeat, such as a counter's, would otherwise fill the memory with their bindings.
+        self.inspected += 1;
+        if self.inspected > MOST_INSTANCES && self.memory.ground.instances.len() > MOST_INSTANCES {
+            (self.memory.ground, self.inspected) = (Ground::default(), 0);
+        }
         let space = self.neighbourhood.around(state, steps, true);
         let mut evaluator = self.memory.over(&self.program, space, cursor, &self.limits);
         for &property in &self.open {

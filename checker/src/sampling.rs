@@ -39,7 +39,7 @@ pub struct Sampled {
     pub traces: Vec<Option<Trace>>,
     pub runs: u64,
     pub steps: u64,
-    /// The user's limit that ended it early.
+    /// The limit of time or memory, or the interrupt, that ended it early.
     pub limit: Option<Limit>,
 }
 
@@ -59,6 +59,13 @@ struct Sample {
 }
 
 impl Sample {
+    /// `slots` have been spent on earlier samples.
+    fn starting_at(initial: &[u32], slots: usize) -> Self {
+        let mut sample = Self { first_edges: vec![0], slots, ..Self::default() };
+        sample.add(initial);
+        sample
+    }
+
     fn add(&mut self, state: &[u32]) -> u32 {
         let length = state.iter().rposition(|&slot| slot != 0).map_or(0, |last| last + 1);
         let id = self.states.intern(state[..length].into());
@@ -123,7 +130,8 @@ impl Sample {
 
 impl Checker {
     /// Attacks the open properties of one input by random runs. The result depends only on the budget and its seed,
-    /// unless a limit ends it. The error is a model error that a run met.
+    /// unless a limit ends it. The limit on states bounds those that are visited before all are forgotten, and so the
+    /// length of a run. The error is a model error that a run met.
     pub fn attack(
         &self,
         input: InputIndex,
@@ -136,35 +144,39 @@ impl Checker {
             Sampled { verdicts: vec![Verdict::Unknown; count], traces: vec![None; count], ..Sampled::default() };
         let mut cursor = self.hunter.program.model.cursor()?;
         let Some(initial) = cursor.start(input)? else { return Ok(found) };
-        let mut sample = Sample { first_edges: vec![0], ..Sample::default() };
-        sample.add(&initial);
         let (mut steps, mut memory) = (Steps::new(self.keep().labels), Memory::new(&self.hunter.program));
-        let (mut length, mut round_end) = (FIRST_LENGTH, 0);
-        let is_spent = |found: &Sampled, sample: &Sample| {
-            found.steps.max(found.runs) >= sampling.steps || sample.slots > MOST_SLOTS || found.limit.is_some()
-        };
-        while !is_spent(&found, &sample) && (0..count).any(|at| open[at] && found.verdicts[at] == Verdict::Unknown) {
-            round_end += length * RUNS_IN_A_ROUND;
-            while found.steps.max(found.runs) < round_end && !is_spent(&found, &sample) {
-                let (mut random, mut state) = (random_stream(sampling.seed, found.runs), 0);
-                found.runs += 1;
-                for _ in 0..length.min(sampling.steps - found.steps) {
-                    found.limit =
-                        limits.reached().or((sample.positions.len() > limits.max_states).then_some(Limit::States));
-                    let next = if found.limit.is_none() {
-                        sample.step(state, &mut *cursor, &mut steps, &mut random)?
-                    } else {
-                        None
-                    };
-                    let Some(next) = next else { break };
-                    (state, found.steps) = (next, found.steps + 1);
+        let mut sample = Sample::starting_at(&initial, 0);
+        let (mut length, mut round_end) = (FIRST_LENGTH, FIRST_LENGTH * RUNS_IN_A_ROUND);
+        let is_full = |sample: &Sample| sample.expanded.len() + 1 >= limits.max_states;
+        while (0..count).any(|at| open[at] && found.verdicts[at] == Verdict::Unknown) {
+            let (mut random, mut state) = (random_stream(sampling.seed, found.runs), 0);
+            found.runs += 1;
+            for _ in 0..length.min(sampling.steps - found.steps) {
+                found.limit = limits.reached();
+                if found.limit.is_some() || is_full(&sample) {
+                    break;
+                }
+                let Some(next) = sample.step(state, &mut *cursor, &mut steps, &mut random)? else { break };
+                (state, found.steps) = (next, found.steps + 1);
+            }
+            let spent = found.steps.max(found.runs);
+            let is_last = spent >= sampling.steps || sample.slots > MOST_SLOTS || found.steps == 0;
+            if is_last || found.limit.is_some() || spent >= round_end || is_full(&sample) {
+                match self.judge(&sample, open, &mut memory, &mut *cursor, limits, &mut found).map_err(|halt| *halt) {
+                    Ok(()) => {}
+                    Err(Halt::Limit(limit)) => found.limit = Some(limit),
+                    Err(Halt::Fault(_, fault)) => return Err(fault),
                 }
             }
-            length = length.saturating_mul(4);
-            match self.judge(&sample, open, &mut memory, &mut *cursor, limits, &mut found).map_err(|halt| *halt) {
-                Ok(()) => {}
-                Err(Halt::Limit(limit)) => found.limit = Some(limit),
-                Err(Halt::Fault(_, fault)) => return Err(fault),
+            if is_last || found.limit.is_some() {
+                break;
+            }
+            if is_full(&sample) {
+                sample = Sample::starting_at(&initial, sample.slots);
+            }
+            if spent >= round_end {
+                length = length.saturating_mul(4);
+                round_end = spent.saturating_add(length.saturating_mul(RUNS_IN_A_ROUND));
             }
         }
         Ok(found)

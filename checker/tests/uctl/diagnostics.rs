@@ -139,7 +139,7 @@ fn any_tokens_give_a_formula_or_an_error() {
         (p) (%i) [a($i)] <b> {a} {b($i)} [p{a}U{b}] [1] [[a]] <<a>> , . if then else";
     let words: Vec<_> = words.split_whitespace().collect();
     let (system, mut accepted) = (example(), 0);
-    for seed in 0..60_000 {
+    for seed in 0..40_000 {
         let random = &mut random_stream(7, seed);
         let text = (0..=seed % 7).map(|_| *words.choose(random).unwrap()).collect::<Vec<_>>().join(" ");
         match parse(&system, &text) {

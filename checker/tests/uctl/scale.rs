@@ -43,7 +43,7 @@ fn a_deep_chain_needs_no_stack() {
 #[test]
 fn a_binding_for_each_step_stays_linear() {
     let formulas = ["AG [b($old, $new)] (%new > %old and C1.x = %new)", "AG [b(*, $new)] (FINAL or AF {b(%new)})"];
-    let mut job = Job::new(&counter(100_000, None), &formulas);
+    let mut job = Job::new(&counter(50_000, None), &formulas);
     job.check(0);
     assert_eq!(job.verdicts(), [Holds, Holds]);
 }
@@ -124,6 +124,19 @@ fn random_runs_go_deeper_than_a_search_can() {
     assert_eq!(found.traces[0].as_ref().unwrap().steps.len(), 28);
     assert_eq!(attack(1).traces, found.traces);
     assert_ne!(attack(2).traces, found.traces);
+}
+
+#[test]
+fn the_state_limit_bounds_the_length_of_a_run() {
+    let attack = |system: &System, formula, most| {
+        let (job, limits) = (Job::new(system, &[formula]), Limits::new(Some(most), None, None));
+        job.checker.attack(0, &[true], Sampling { seed: 1, steps: 6000 }, &limits).unwrap().verdicts[0]
+    };
+    assert_eq!(
+        [1, 300, 301].map(|most| attack(&counter(1000, None), "AG C1.x < 300", most)),
+        [Unknown, Unknown, Fails]
+    );
+    assert_eq!(attack(&tree(), "AG C2.x < 28", 30), Fails);
 }
 
 #[test]

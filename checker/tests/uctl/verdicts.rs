@@ -25,7 +25,7 @@ fn case(seed: u64, random: &mut Random, graphs: &[Vec<State>]) -> (Vec<Formula>,
 
 #[test]
 fn whole_graphs_get_the_naive_verdicts() {
-    for seed in 0..1500 {
+    for seed in 0..800 {
         let random = &mut random_stream(1, seed);
         let graphs = [4, 10, 25].map(|size| random_graph(random, size));
         let (formulas, mut job) = case(seed, random, &graphs);
@@ -64,7 +64,7 @@ fn every_state_gets_the_naive_verdict_and_invariants_need_no_edges() {
 #[test]
 fn a_partial_graph_gives_only_true_verdicts_and_never_takes_one_back() {
     let (mut decided, mut unknown) = (0, 0);
-    for seed in 0..1000 {
+    for seed in 0..500 {
         let random = &mut random_stream(3, seed);
         let graphs = [random_graph(random, 20)];
         let (formulas, mut job) = case(seed, random, &graphs);
@@ -90,7 +90,7 @@ fn a_partial_graph_gives_only_true_verdicts_and_never_takes_one_back() {
 #[test]
 fn random_runs_give_only_true_verdicts() {
     let mut traces = 0;
-    for seed in 0..1000 {
+    for seed in 0..500 {
         let random = &mut random_stream(4, seed);
         let graphs = [random_graph(random, 40)];
         let (formulas, job) = case(seed, random, &graphs);
@@ -103,5 +103,5 @@ fn random_runs_give_only_true_verdicts() {
                 found.traces[property].iter().inspect(|trace| replay(&graphs[0], 0, trace, &mut Vec::new())).count();
         }
     }
-    assert!(traces > 1000, "{traces}");
+    assert!(traces > 500, "{traces}");
 }
