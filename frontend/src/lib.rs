@@ -1,5 +1,6 @@
 //! Text to checked syntax trees, one module for each language.
 
+pub mod carma;
 pub mod paloma;
 pub mod pepa;
 pub mod population;

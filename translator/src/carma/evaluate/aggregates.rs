@@ -1,0 +1,130 @@
+//! Counts and statistics over the collective.
+
+use std::borrow::Cow;
+
+use abccheck_frontend::carma::tree::{Aggregate, Statistic};
+
+use super::{Evaluator, Outcome, Stop, fault, unfit};
+use crate::carma::agent::Agent;
+use crate::carma::join::Half;
+use crate::carma::value::{Real, Value};
+
+/// The collective, as aggregates read it.
+pub trait Census {
+    /// Each local state with its number of components, in any order, for a scan on behalf of an aggregate.
+    fn agents(&self, aggregate: usize) -> Box<dyn Iterator<Item = (&Agent, f64)> + '_>;
+
+    fn has_tally(&self, _aggregate: usize) -> bool {
+        false
+    }
+
+    /// An aggregate over the components that have this key, unless only a scan can tell.
+    fn tally(&self, _aggregate: usize, _key: &[Value]) -> Option<f64> {
+        None
+    }
+
+    /// Whether counts are real numbers.
+    fn is_fluid(&self) -> bool {
+        false
+    }
+}
+
+/// The mean of sorted, distinct values, each with its count. The order makes the rounding the same for every caller.
+pub fn average(values: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let (sum, total) = values.fold((0.0, 0.0), |(sum, total), (value, count)| (sum + value * count, total + count));
+    sum / total
+}
+
+fn summary(statistic: Statistic, values: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let values = values.map(|(value, count)| (Real(value), count));
+    match statistic {
+        Statistic::Count => values.fold(0.0, |total, (_, count)| total + count),
+        Statistic::Minimum => values.map(|(value, _)| value).min().map_or(f64::INFINITY, |least| least.0),
+        Statistic::Maximum => values.map(|(value, _)| value).max().map_or(f64::NEG_INFINITY, |most| most.0),
+        Statistic::Average => {
+            let mut values: Vec<_> = values.collect();
+            values.sort_by_key(|(value, _)| *value);
+            average(values.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0.0, same.iter().map(|it| it.1).sum())))
+        }
+    }
+}
+
+fn selects(aggregate: &Aggregate, agent: &Agent) -> bool {
+    aggregate.prototype.is_none_or(|prototype| prototype == agent.prototype) && agent.is_in(&aggregate.states)
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn aggregate(&mut self, index: usize) -> Outcome {
+        let aggregate = &self.program.model.aggregates[index];
+        let census = self.census.ok_or_else(|| fault(aggregate.span, "the collective cannot be examined here"))?;
+        let tallied = match &self.program.tallies[index] {
+            Some(join) if census.has_tally(index) => match self.key(&join.asker) {
+                Ok(Some(key)) => census.tally(index, &key),
+                Ok(None) => Some(summary(aggregate.statistic, std::iter::empty())),
+                Err(_) => None,
+            },
+            _ => None,
+        };
+        let (low, high) = match tallied {
+            Some(result) => (result, result),
+            None => {
+                let outer = std::mem::take(&mut self.own);
+                let bounds = self.scan(index, census);
+                self.own = outer;
+                bounds?
+            }
+        };
+        Ok(match aggregate.statistic {
+            Statistic::Count if !census.is_fluid() => Value::Int(low as i32),
+            _ if low.is_nan() => Value::real(low),
+            _ => Value::between(low, high),
+        })
+    }
+
+    fn scan(&mut self, index: usize, census: &'a dyn Census) -> Outcome<(f64, f64)> {
+        let (aggregate, mut values) = (&self.program.model.aggregates[index], Vec::new());
+        for (agent, count) in census.agents(index).filter(|(agent, _)| selects(aggregate, agent)) {
+            self.spend(1, aggregate.span)?;
+            self.own = (agent.prototype, Cow::Borrowed(&agent.store));
+            if self.predicate(&aggregate.predicate)? {
+                values.extend(self.examined(aggregate)?.map(|bounds| (bounds, count)));
+            }
+        }
+        let low = summary(aggregate.statistic, values.iter().map(|&((low, _), count)| (low, count)));
+        let high = || summary(aggregate.statistic, values.iter().map(|&((_, high), count)| (high, count)));
+        Ok((low, if self.now.0 < self.now.1 { high() } else { low }))
+    }
+
+    /// Bounds on the value of the component in hand, which is left out if it has none.
+    fn examined(&mut self, aggregate: &Aggregate) -> Outcome<Option<(f64, f64)>> {
+        match self.value(&aggregate.value) {
+            Ok(Value::None) | Err(Stop::Absent(..)) => Ok(None),
+            Ok(value) => value.bounds().map(Some).ok_or_else(|| unfit(&aggregate.value, &value, "a number")),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    /// The key under which a tally counts an agent, and the agent's value, if it counts at all.
+    pub fn contribution(&mut self, index: usize, agent: &'a Agent) -> Outcome<Option<(Vec<Value>, f64)>> {
+        let aggregate = &self.program.model.aggregates[index];
+        let Some(join) = self.program.tallies[index].as_ref().filter(|_| selects(aggregate, agent)) else {
+            return Ok(None);
+        };
+        self.own = (agent.prototype, Cow::Borrowed(&agent.store));
+        let Some(key) = self.key(&join.member)? else { return Ok(None) };
+        Ok(self.examined(aggregate)?.map(|(value, _)| (key, value)))
+    }
+
+    /// The key of one half of a predicate, or nothing if that half makes it false.
+    pub(super) fn key(&mut self, half: &Half) -> Outcome<Option<Vec<Value>>> {
+        for test in &half.tests {
+            if !self.predicate(test)? {
+                return Ok(None);
+            }
+        }
+        match self.steady_parts(&half.key) {
+            Err(Stop::Absent(..)) => Ok(None),
+            key => key.map(Some),
+        }
+    }
+}
