@@ -15,8 +15,7 @@ pub(super) fn mark(tokens: &mut [Located<'_>], dialect: Dialect) {
         );
         let is_keyword = match word {
             "params" | "states" | "agents" => dialect == Dialect::Paloma && near(-1) == Some(Token::Symbol("#")),
-            "param" => dialect == Dialect::Paloma && before_name,
-            "measure" => before_name,
+            "param" | "measure" => before_name,
             "for" | "sum" => before_name && near(2) == Some(Token::Name("in")),
             "in" => matches!(near(-2), Some(Token::Keyword("for" | "sum"))),
             "where" | "and" | "or" => after_operand,

@@ -1,5 +1,7 @@
 //! Works out who can hear each message. Senders who have the same listeners share one audience.
 
+use std::cmp::Ordering;
+
 use abccheck_frontend::paloma::Cast;
 use abccheck_source::{Diagnostic, Diagnostics, Fault, Span};
 use hashbrown::{HashMap, HashSet};
@@ -51,7 +53,7 @@ pub(super) struct Messages {
     pub sends: Vec<(usize, usize)>,
 }
 
-/// The inputs for one kind of message, by their first coordinate.
+/// The inputs for one kind of message, in the order of their locations.
 #[derive(Default)]
 struct Ears<'u, 'a> {
     inputs: Vec<&'u Input<'a>>,
@@ -83,7 +85,7 @@ pub(super) fn connect(unrolled: &Unrolled, lint: bool, scope: &mut Scope, diagno
         ears.inputs.push(input);
     }
     for ears in ears.values_mut() {
-        ears.inputs.sort_by(|a, b| location(&a.step).coordinate(0).total_cmp(&location(&b.step).coordinate(0)));
+        ears.inputs.sort_by(|a, b| location(&a.step).partial_cmp(location(&b.step)).unwrap_or(Ordering::Equal));
     }
     if !diagnostics.has_errors() {
         warn_of_unmatched(unrolled, &ears, lint, diagnostics);
@@ -114,7 +116,9 @@ pub(super) fn connect(unrolled: &Unrolled, lint: bool, scope: &mut Scope, diagno
             // Each sender is rated again whenever its audience changes.
             return scope.spend(messages.audiences[audience].replies().len() / 4, deed.step.span);
         }
-        let gathered = gather(unrolled, deed, *cast, in_reach(unrolled, ears, here, reach), scope).map(|audience| {
+        let (inputs, looked_at) = in_reach(unrolled, ears, here, reach);
+        scope.spend(looked_at / 8, deed.step.span)?;
+        let gathered = gather(unrolled, deed, *cast, inputs, scope).map(|audience| {
             known.insert(key, messages.audiences.len());
             messages.sends.push((index, messages.audiences.len()));
             messages.audiences.push(audience);
@@ -130,26 +134,34 @@ pub(super) fn connect(unrolled: &Unrolled, lint: bool, scope: &mut Scope, diagno
     messages
 }
 
-/// In the order of the source.
-fn in_reach<'u, 'a>(unrolled: &Unrolled, ears: &Ears<'u, 'a>, here: &Location, reach: &Reach) -> Vec<&'u Input<'a>> {
+/// In the order of the source, with how many were looked at.
+fn in_reach<'u, 'a>(
+    unrolled: &Unrolled,
+    ears: &Ears<'u, 'a>,
+    here: &Location,
+    reach: &Reach,
+) -> (Vec<&'u Input<'a>>, usize) {
     let location = |input: &Input| &unrolled.sites[input.step.from as usize].1;
-    let strip = |centre: &Location, radius: f64| {
-        let offset = |input: &Input| location(input).coordinate(0) - centre.coordinate(0);
-        let start = ears.inputs.partition_point(|input| offset(input) < -radius);
-        ears.inputs[start..ears.inputs.partition_point(|input| offset(input) <= radius)].iter().copied()
+    let between = |is_before: &dyn Fn(&Location) -> bool, is_after: &dyn Fn(&Location) -> bool| {
+        let start = ears.inputs.partition_point(|input| is_before(location(input)));
+        &ears.inputs[start..ears.inputs.partition_point(|input| !is_after(location(input)))]
     };
+    let mut looked_at = 0;
     let mut found: Vec<&Input> = match reach {
         Reach::All => ears.inputs.clone(),
-        Reach::At(targets) => targets.iter().flat_map(|at| strip(at, 0.0).filter(move |i| location(i) == at)).collect(),
+        Reach::At(targets) => targets.iter().flat_map(|at| between(&|l| l < at, &|l| l > at)).copied().collect(),
         Reach::Within(radius) => {
             // The range is inclusive, and 0.4 - 0.1 is a little more than 0.3.
             let radius = radius * (1.0 + 1e-12);
-            strip(here, radius).filter(|input| location(input).distance(here) <= radius).collect()
+            let offset = |location: &Location| location.coordinate(0) - here.coordinate(0);
+            let strip = between(&|l| offset(l) < -radius, &|l| offset(l) > radius);
+            looked_at = strip.len();
+            strip.iter().copied().filter(|input| location(input).distance(here) <= radius).collect()
         }
     };
     found.sort_by_key(|input| std::ptr::from_ref(*input));
     found.dedup_by_key(|input| std::ptr::from_ref(*input));
-    found
+    (found, looked_at)
 }
 
 fn gather(
@@ -161,7 +173,7 @@ fn gather(
 ) -> Result<Audience, Fault> {
     let mut replies = Vec::new();
     for input in inputs {
-        scope.spend(COST / 2, input.step.span)?;
+        scope.spend(COST, input.step.span)?;
         let factor = factor(unrolled, deed.step.from, input, scope)?;
         if factor != Term::Constant(0.0) {
             let deaf = u32::from(input.step.from == deed.step.from);

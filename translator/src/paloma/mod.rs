@@ -20,12 +20,13 @@ use crate::Request;
 use crate::population::{self, Populations, Scope};
 
 pub fn load(request: &Request, _sources: &mut Sources, diagnostics: &mut Diagnostics) -> Option<Box<dyn Model>> {
-    let tree = parse(&request.model, diagnostics)?;
+    let mut tree = parse(&request.model, diagnostics)?;
     let mut scope = Scope::default();
-    let constants = population::constants(tree.parameters, Dialect::Paloma, request, &mut scope, diagnostics)?;
+    let constants =
+        population::constants(tree.parameters, &mut tree.measures, Dialect::Paloma, request, &mut scope, diagnostics)?;
     let unrolled = unroll::unroll(&tree.states, &tree.agents, &mut scope, diagnostics)?;
     let messages = audience::connect(&unrolled, request.lint, &mut scope, diagnostics);
-    let measures = population::measures(tree.measures, Dialect::Paloma, request, &mut scope, diagnostics)?;
+    let measures = population::measures(tree.measures, &mut scope, diagnostics)?;
     let census = Arc::new(scope.census);
     let channels = channels::Channels::new(census.clone(), &unrolled.deeds, messages);
     let model = Populations::new(census, channels, unrolled.actions, constants, measures);

@@ -58,11 +58,13 @@ impl<'d> Reporter<'d> {
     }
 
     /// Keeps an error and lets the pass go on, unless the model has grown too large.
-    pub fn tolerate(&mut self, result: Result<(), Fault>, scope: &Scope) -> Result<(), Fault> {
+    pub fn tolerate(&mut self, result: Result<(), Fault>, scope: &mut Scope) -> Result<(), Fault> {
         match result {
             Err(fault) if scope.is_exhausted() => return Err(fault),
             Err(fault) if self.reported.insert(fault.span()) => self.diagnostics.push(*fault),
-            _ => {}
+            // Errors are slow to make, so a loop that is full of them ends sooner.
+            Err(fault) => scope.spend(64 * COST, fault.span().unwrap_or_default())?,
+            Ok(()) => {}
         }
         Ok(())
     }
@@ -125,6 +127,7 @@ impl<'a> Unrolled<'a> {
             return Err(error.at(scope.census.places[first as usize].span, "first here").into());
         }
         if self.sites.len() >= limits::COMPONENTS {
+            scope.exhaust();
             return Err(limits::exceeded(state.span, "the number of states", limits::COMPONENTS).into());
         }
         scope.spend(COST, state.span)?;

@@ -12,6 +12,13 @@ use super::{Move, Term};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Location(pub Vec<f64>);
 
+/// By the first coordinate, which is 0 where there is none, and then by the rest.
+impl PartialOrd for Location {
+    fn partial_cmp(&self, other: &Self) -> Option<std::cmp::Ordering> {
+        (self.coordinate(0), &self.0).partial_cmp(&(other.coordinate(0), &other.0))
+    }
+}
+
 impl Location {
     /// Equal for equal locations; adding zero turns -0 into 0.
     pub fn key(&self) -> Vec<u64> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use abccheck_frontend::population::{Definition, Dialect, parse_expression, parse_measures};
+use abccheck_frontend::population::{Definition, Dialect, parse_declarations, parse_expression};
 use abccheck_lts::Value;
 use abccheck_source::{Diagnostic, Diagnostics, limits};
 use hashbrown::HashMap;
@@ -13,14 +13,21 @@ use super::{Operand, Scope, Term};
 use crate::Request;
 
 /// Defines the parameters or rates, with the request's values in place of the model's, and gives them for formulas.
+/// The measures of the property files join the model's.
 pub(crate) fn constants(
     mut definitions: Vec<Definition>,
+    measures: &mut Vec<Definition>,
     dialect: Dialect,
     request: &Request,
     scope: &mut Scope,
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<(Arc<str>, Value)>> {
     let noun = if dialect == Dialect::Pepa { "rate" } else { "parameter" };
+    for source in &request.declarations {
+        let declared = parse_declarations(source, dialect, diagnostics).unwrap_or_default();
+        definitions.extend(declared.parameters);
+        measures.extend(declared.measures);
+    }
     for setting in &request.constants {
         let value = parse_expression(&setting.value, dialect, diagnostics);
         match definitions.iter_mut().find(|definition| definition.name.text == setting.name) {
@@ -59,15 +66,10 @@ fn value(operand: &Operand, room: &mut usize) -> Option<Value> {
 
 /// Every measure: the population of each state's name, then those that the model and its property files declare.
 pub(crate) fn measures(
-    mut declared: Vec<Definition>,
-    dialect: Dialect,
-    request: &Request,
+    declared: Vec<Definition>,
     scope: &mut Scope,
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<(String, Term)>> {
-    for source in &request.declarations {
-        declared.extend(parse_measures(source, dialect, diagnostics).into_iter().flatten());
-    }
     for name in declared.iter().map(|definition| &definition.name) {
         if scope.census.family(&name.text).is_some() || scope.defined.contains_key(&name.text) {
             let error = Diagnostic::error(format!("the model already has the name `{}`", name.text));

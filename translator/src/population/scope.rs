@@ -88,6 +88,11 @@ impl Scope {
         Ok(())
     }
 
+    /// Ends the unrolling, when another limit has been reached.
+    pub fn exhaust(&mut self) {
+        self.spent = usize::MAX;
+    }
+
     pub fn is_exhausted(&self) -> bool {
         self.spent > Self::BUDGET
     }
@@ -187,14 +192,14 @@ impl Scope {
     fn population(&mut self, name: &str, location: &[Expression], span: Span) -> Result<Term, Fault> {
         let location = self.location(location)?;
         let term = self.census.population(name, &location).map_err(|error| error.at(span, "counted here"))?;
-        self.spend(term.size(), span)?;
+        self.spend(4 * term.size(), span)?;
         Ok(term)
     }
 
     fn named(&mut self, name: &str, span: Span) -> Result<Operand, Fault> {
         let variable = self.variables.iter().rev().find(|variable| variable.0 == name).map(|variable| &variable.1);
         if let Some(operand) = variable.or_else(|| self.defined.get(name)).cloned() {
-            self.spend(if let Operand::Number(term) = &operand { term.size() } else { 1 }, span)?;
+            self.spend(if let Operand::Number(term) = &operand { 4 * term.size() } else { 1 }, span)?;
             return Ok(operand);
         }
         if self.census.family(name).is_some() {
