@@ -23,7 +23,7 @@ pub fn syntax_error<T>(error: ParseError<usize, T, Fault>, source: &Source) -> D
 
 fn with_expected(error: Diagnostic, expected: &[String]) -> Diagnostic {
     let spelt = |terminal: &String| match terminal.strip_prefix('"').and_then(|t| t.strip_suffix('"')) {
-        Some(literal) => format!("`{literal}`"),
+        Some(literal) => format!("`{}`", literal.trim()),
         None if terminal.starts_with(['A', 'E', 'I', 'O', 'U']) => format!("an {}", terminal.to_lowercase()),
         None => format!("a {}", terminal.to_lowercase()),
     };

@@ -41,6 +41,11 @@ pub trait Model: Send + Sync {
     /// A simulator for one thread. The error says why this model cannot be simulated.
     fn run(&self) -> Result<Box<dyn Run>, Fault>;
 
+    /// A simulator for systems of any size, whose choices are random but need not be uniform over the steps.
+    fn walk(&self) -> Result<Box<dyn Run>, Fault> {
+        self.run()
+    }
+
     /// The mean-field equations. The error says which construct prevents them.
     fn mean_field(&self) -> Result<Box<dyn MeanField>, Fault> {
         Err(Diagnostic::error("a model without rates has no mean field").into())
