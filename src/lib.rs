@@ -1,1 +1,13 @@
 //! Model checking and simulation of collective systems.
+
+mod cli;
+mod commands;
+mod failure;
+mod load;
+mod report;
+mod terminal;
+mod verify;
+
+/// The `abccheck` binary. It is no part of the library's interface.
+#[doc(hidden)]
+pub use cli::run_command_line;

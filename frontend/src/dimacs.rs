@@ -39,11 +39,14 @@ pub fn parse(source: &Source) -> Result<Vec<Vec<u32>>, Fault> {
         }
     }
     let Some((span, promised)) = header else {
-        return Err(Diagnostic::error(format!("{} is empty: it has no line `p edge VERTICES EDGES`", source.name())).into());
+        return Err(
+            Diagnostic::error(format!("{} is empty: it has no line `p edge VERTICES EDGES`", source.name())).into()
+        );
     };
     // Some files count each edge in both directions but list it once.
     if edges < promised && edges * 2 != promised {
-        let error = Diagnostic::error(format!("the file promises {promised} edges but has {edges}")).at(span, "promised here");
+        let error =
+            Diagnostic::error(format!("the file promises {promised} edges but has {edges}")).at(span, "promised here");
         return Err(error.help("it may have been cut short").into());
     }
     for list in &mut neighbours {

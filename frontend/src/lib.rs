@@ -1,11 +1,11 @@
 //! Text to checked syntax trees, one module for each language.
 
+pub mod abc;
 pub mod carma;
+pub mod dimacs;
 pub mod paloma;
 pub mod pepa;
 pub mod population;
-pub mod abc;
-pub mod dimacs;
 pub mod properties;
 mod syntax_error;
 

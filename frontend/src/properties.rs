@@ -43,7 +43,11 @@ pub fn split_model(source: &Source, dialect: Dialect, diagnostics: &mut Diagnost
 }
 
 /// Gives a property file's properties, named or bare, and the file with only its other declarations left.
-pub fn split_property_file(source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> (Vec<PropertyText>, Source) {
+pub fn split_property_file(
+    source: &Source,
+    dialect: Dialect,
+    diagnostics: &mut Diagnostics,
+) -> (Vec<PropertyText>, Source) {
     let mut scanner = Scanner { source, at: 0, comments: Comments::All };
     let (mut properties, mut taken, mut kept_to) = (Vec::new(), Vec::new(), 0);
     while let Some(word) = scanner.peek() {
@@ -116,7 +120,8 @@ impl<'a> Scanner<'a> {
             let rest = text[self.at..].trim_start();
             self.at = text.len() - rest.len();
             let first = rest.chars().next()?;
-            let starts_line = || matches!(text[..self.at].trim_end_matches([' ', '\t']).chars().last(), None | Some('\n'));
+            let starts_line =
+                || matches!(text[..self.at].trim_end_matches([' ', '\t']).chars().last(), None | Some('\n'));
             let is_variable = self.comments == Comments::Formula && rest[first.len_utf8()..].starts_with(is_word);
             let is_comment = (first == '%' && !is_variable) || (rest.starts_with("--") && starts_line());
             if rest.starts_with("//") || (is_comment && self.comments != Comments::Slashes) {
@@ -182,7 +187,9 @@ impl<'a> Scanner<'a> {
             end = self.at;
         }
         if self.starts_property() {
-            diagnostics.push(Diagnostic::error("a formula ends with `;`").at(self.source.span(end..end), "it is missing here"));
+            diagnostics.push(
+                Diagnostic::error("a formula ends with `;`").at(self.source.span(end..end), "it is missing here"),
+            );
         } else {
             self.next();
         }

@@ -3,6 +3,7 @@
 //! Each language is a module with one entry: `load(&Request, &mut Sources, &mut Diagnostics) -> Option<Box<dyn Model>>`,
 //! which gives `None` only after it has reported an error.
 
+pub mod abc;
 pub mod carma;
 pub mod paloma;
 pub mod pepa;

@@ -10,7 +10,22 @@ use super::lexer::{Spanned, lex};
 use crate::Nesting;
 
 const RESERVED: &[&str] = &[
-    "component", "let", "init", "end", "nil", "this", "in", "notin", "not", "and", "or", "true", "false", "tt", "ff", "if",
+    "component",
+    "let",
+    "init",
+    "end",
+    "nil",
+    "this",
+    "in",
+    "notin",
+    "not",
+    "and",
+    "or",
+    "true",
+    "false",
+    "tt",
+    "ff",
+    "if",
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -51,16 +66,30 @@ fn partners(tokens: &[Spanned<'_>]) -> Result<Vec<usize>, Fault> {
         match token.1 {
             Symbol(opener @ ("(" | "[" | "{")) => {
                 nesting.open(span(token))?;
-                open.push((at, if opener == "(" { ")" } else if opener == "[" { "]" } else { "}" }));
+                open.push((
+                    at,
+                    if opener == "(" {
+                        ")"
+                    } else if opener == "[" {
+                        "]"
+                    } else {
+                        "}"
+                    },
+                ));
             }
-            Symbol(closer @ (")" | "]" | "}")) => match open.pop() {
-                Some((start, wanted)) if wanted == closer => {
-                    nesting.close();
-                    partners[start] = at;
+            Symbol(closer @ (")" | "]" | "}")) => {
+                match open.pop() {
+                    Some((start, wanted)) if wanted == closer => {
+                        nesting.close();
+                        partners[start] = at;
+                    }
+                    Some((start, wanted)) => {
+                        Err(unclosed(start, wanted).at(span(token), format!("but `{closer}` comes first")))?
+                    }
+                    None => Err(Diagnostic::error(format!("this `{closer}` closes nothing"))
+                        .at(span(token), "no bracket is open"))?,
                 }
-                Some((start, wanted)) => Err(unclosed(start, wanted).at(span(token), format!("but `{closer}` comes first")))?,
-                None => Err(Diagnostic::error(format!("this `{closer}` closes nothing")).at(span(token), "no bracket is open"))?,
-            },
+            }
             _ => {}
         }
     }
@@ -122,7 +151,8 @@ impl<'a> Marker<'a> {
                 self.place == Place::Template && next == Symbol(":")
             }
             "const" | "fun" | "for" | "input" | "label" | "watch" => {
-                self.place == Place::Declarations && matches!(next, Name(name) if !RESERVED.contains(&name) && name != "mod")
+                self.place == Place::Declarations
+                    && matches!(next, Name(name) if !RESERVED.contains(&name) && name != "mod")
             }
             "assume" => self.place == Place::Declarations && next != Symbol(":"),
             "forall" | "exists" => matches!(next, Name(_)) && self.at(at + 2) == Name("in"),
@@ -175,7 +205,9 @@ impl<'a> Marker<'a> {
 
     fn early_dialect(&self, at: usize) -> Option<Diagnostic> {
         let (message, help) = match (self.at(at), self.place, self.previous()) {
-            (Name("in"), Place::Template, Symbol("}")) => ("`in P` is early AbC's spelling of `init P`", "write `init`"),
+            (Name("in"), Place::Template, Symbol("}")) => {
+                ("`in P` is early AbC's spelling of `init P`", "write `init`")
+            }
             (Symbol("["), Place::Process, Symbol(":=" | "+" | "|" | "(") | CloseGuard | Keyword("init")) => (
                 "an update before its action is early AbC's order",
                 "put the update after the action, as in `('m')@(true).[a := 1]P`; to update first, write `()@(false).[a := 1]P`",

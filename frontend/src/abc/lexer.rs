@@ -36,7 +36,8 @@ pub(super) fn lex<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Opti
     let (mut lexer, mut tokens, mut sound) = (Token::lexer(text), Vec::new(), true);
     while let Some(token) = lexer.next() {
         let (range, rest) = (lexer.span(), lexer.remainder());
-        let starts_line = || matches!(text[..range.start].trim_end_matches([' ', '\t']).chars().last(), None | Some('\n'));
+        let starts_line =
+            || matches!(text[..range.start].trim_end_matches([' ', '\t']).chars().last(), None | Some('\n'));
         let token = match token {
             Ok(Token::Symbol("--")) if starts_line() => {
                 lexer.bump(rest.find('\n').unwrap_or(rest.len()));
@@ -47,7 +48,8 @@ pub(super) fn lex<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Opti
                 continue;
             }
             Ok(Token::Symbol("/*")) => {
-                diagnostics.push(Diagnostic::error("this comment is never closed").at(source.span(range), "no `*/` follows"));
+                diagnostics
+                    .push(Diagnostic::error("this comment is never closed").at(source.span(range), "no `*/` follows"));
                 return None;
             }
             Ok(Token::Symbol(symbol)) => usual_spelling(symbol),
@@ -81,9 +83,12 @@ fn usual_spelling(symbol: &str) -> Token<'_> {
 fn stray(source: &Source, at: usize) -> Diagnostic {
     let found = source.text()[at..].chars().next().unwrap_or(' ');
     let span = source.span(at..at + found.len_utf8());
-    let unexpected = Diagnostic::error(format!("unexpected character `{}`", found.escape_debug())).at(span, "not part of AbC");
+    let unexpected =
+        Diagnostic::error(format!("unexpected character `{}`", found.escape_debug())).at(span, "not part of AbC");
     match found {
-        '\'' | '"' | '`' => Diagnostic::error("this quote is never closed").at(span, "an atom ends on the line where it starts"),
+        '\'' | '"' | '`' => {
+            Diagnostic::error("this quote is never closed").at(span, "an atom ends on the line where it starts")
+        }
         '&' => unexpected.help("conjunction is written `and`"),
         '!' | '~' => unexpected.help("negation is written `not`"),
         '#' => unexpected.help("a comment starts with `%` or `//`"),

@@ -5,7 +5,11 @@ mod context;
 mod lexer;
 pub mod tree;
 
-lalrpop_util::lalrpop_mod!(grammar, "/abc/grammar.rs");
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/abc/grammar.rs"
+);
 
 use abccheck_source::{Diagnostics, Source};
 

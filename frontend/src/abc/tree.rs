@@ -25,7 +25,10 @@ pub enum ExprKind {
     Atom(Arc<str>),
     Apply(Operator),
     /// Its operands are the domain and the body.
-    Quantified { all: bool, variable: Name },
+    Quantified {
+        all: bool,
+        variable: Name,
+    },
     /// An attribute of the instance that the operand gives.
     Field(Name),
     /// Only before checking, as are the next three.
@@ -160,9 +163,16 @@ pub enum ProcessKind {
     Choice,
     Parallel,
     /// `P |^extra K`, whose one part is P. After checking it is only ever a definition's whole body.
-    Replicated { extra: Expr, name: Name },
+    Replicated {
+        extra: Expr,
+        name: Name,
+    },
     /// Checking fills in `definition`.
-    Call { name: Name, arguments: Vec<Expr>, definition: usize },
+    Call {
+        name: Name,
+        arguments: Vec<Expr>,
+        definition: usize,
+    },
 }
 
 impl Process {
@@ -252,7 +262,11 @@ impl Component {
 
     /// Visits every process of the behaviour.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Process)) {
-        self.definitions.iter().map(|definition| &definition.body).chain([&self.init]).for_each(|body| body.walk(visit));
+        self.definitions
+            .iter()
+            .map(|definition| &definition.body)
+            .chain([&self.init])
+            .for_each(|body| body.walk(visit));
     }
 
     /// In the order of the source.

@@ -42,7 +42,9 @@ pub(super) fn elaborate(
         definitions.atoms.remove(path);
         let source = sources.read(&folder.join(&**path)).map_err(|fault| fault.at(span, "named here"))?;
         let row = |row: Vec<u32>| row.into_iter().map(|vertex| Value::Int(vertex.into())).collect();
-        definitions.graphs.insert(path.clone(), abccheck_frontend::dimacs::parse(&source)?.into_iter().map(row).collect());
+        definitions
+            .graphs
+            .insert(path.clone(), abccheck_frontend::dimacs::parse(&source)?.into_iter().map(row).collect());
     }
     for function in &model.functions {
         let body = Compiler::for_function(&definitions, function.parameters.len()).compile(&function.body)?;
@@ -85,18 +87,25 @@ fn kind(component: &Component, names: &[Arc<str>]) -> Kind {
 fn constant_vector(mut compiler: Compiler<'_>, expr: &Expr) -> Result<Arc<[Value]>, Fault> {
     match compiler.constant(expr)? {
         Value::Vector(items) => Ok(items),
-        other => Err(Diagnostic::error(format!("a vector is needed, but this is {}", other.kind())).at(expr.span, "here").into()),
+        other => Err(Diagnostic::error(format!("a vector is needed, but this is {}", other.kind()))
+            .at(expr.span, "here")
+            .into()),
     }
 }
 
 fn declare_input(definitions: &mut Definitions, input: &Input) -> Result<(), Fault> {
     let domain = domain(definitions, input)?;
     if domain.size() == Some(0) {
-        return Err(Diagnostic::error(format!("the input `{}` has no possible value", input.name.text)).at(input.domain.span, "this is empty").into());
+        return Err(Diagnostic::error(format!("the input `{}` has no possible value", input.name.text))
+            .at(input.domain.span, "this is empty")
+            .into());
     }
-    let indices = input.indices.as_ref().map(|indices| constant_vector(Compiler::new(definitions), indices)).transpose()?;
+    let indices =
+        input.indices.as_ref().map(|indices| constant_vector(Compiler::new(definitions), indices)).transpose()?;
     let name = input.name.text.clone();
-    let names = indices.as_ref().map_or(vec![name.to_string()], |all| all.iter().map(|index| format!("{name}[{index}]")).collect());
+    let names = indices
+        .as_ref()
+        .map_or(vec![name.to_string()], |all| all.iter().map(|index| format!("{name}[{index}]")).collect());
     let space = &mut definitions.inputs;
     space.declared.push(Declared { name, first_dimension: space.dimensions.len(), indices });
     space.dimensions.extend(names.into_iter().map(|name| Dimension { name, domain: domain.clone() }));
@@ -107,10 +116,14 @@ fn domain(definitions: &Definitions, input: &Input) -> Result<Domain, Fault> {
     let (expr, constant) = (&input.domain, |expr| Compiler::new(definitions).constant(expr));
     let items = || constant_vector(Compiler::new(definitions), expr);
     Ok(match (input.generator, &expr.kind) {
-        (Generator::Elements, ExprKind::Apply(Operator::Range)) => match (constant(&expr.operands[0])?, constant(&expr.operands[1])?) {
-            (Value::Int(from), Value::Int(to)) if from <= to => Domain::Range(from, InputIndex::from(to.abs_diff(from)) + 1),
-            _ => Domain::Elements(items()?),
-        },
+        (Generator::Elements, ExprKind::Apply(Operator::Range)) => {
+            match (constant(&expr.operands[0])?, constant(&expr.operands[1])?) {
+                (Value::Int(from), Value::Int(to)) if from <= to => {
+                    Domain::Range(from, InputIndex::from(to.abs_diff(from)) + 1)
+                }
+                _ => Domain::Elements(items()?),
+            }
+        }
         (Generator::Elements, ExprKind::Refers(Reference::Dimacs(_))) => Domain::Elements([constant(expr)?].into()),
         (Generator::Elements, _) => Domain::Elements(items()?),
         (Generator::Permutations, _) => Domain::Permutations(items()?),
@@ -128,15 +141,24 @@ fn domain(definitions: &Definitions, input: &Input) -> Result<Domain, Fault> {
 }
 
 /// `wish[1]=...` pins one member, and `wish=[..., ...]` a whole family.
-fn pin_input(definitions: &mut Definitions, (name, expr): &Pin<'_>, diagnostics: &mut Diagnostics) -> Result<(), Fault> {
+fn pin_input(
+    definitions: &mut Definitions,
+    (name, expr): &Pin<'_>,
+    diagnostics: &mut Diagnostics,
+) -> Result<(), Fault> {
     let value = Compiler::new(definitions).constant(expr)?;
     let (space, name) = (&mut definitions.inputs, name.replace([' ', '\''], ""));
-    let family = space.declared.iter().find(|input| *input.name == name).and_then(|input| Some((input.first_dimension, input.indices.as_ref()?.len())));
+    let family = space
+        .declared
+        .iter()
+        .find(|input| *input.name == name)
+        .and_then(|input| Some((input.first_dimension, input.indices.as_ref()?.len())));
     let (first, values) = match (space.dimensions.iter().position(|dimension| dimension.name == name), family, &value) {
         (Some(position), ..) => (position, vec![value]),
         (_, Some((first, members)), Value::Vector(values)) if values.len() == members => (first, values.to_vec()),
         (_, Some((_, members)), _) => {
-            let error = Diagnostic::error(format!("--input: `{name}` is a family of {members} inputs")).at(expr.span, "not a vector of that many");
+            let error = Diagnostic::error(format!("--input: `{name}` is a family of {members} inputs"))
+                .at(expr.span, "not a vector of that many");
             return Err(error.help(format!("pin one member with --input '{name}[INDEX]=VALUE'")).into());
         }
         _ => {
@@ -147,7 +169,11 @@ fn pin_input(definitions: &mut Definitions, (name, expr): &Pin<'_>, diagnostics:
     for (dimension, value) in space.dimensions[first..].iter_mut().zip(values) {
         if !dimension.domain.contains(&value) {
             let warning = Diagnostic::warning(format!("this is not among the declared values of `{}`", dimension.name));
-            diagnostics.push(warning.at(expr.span, "it is used all the same").help("a constant that sizes the domain may need --const"));
+            diagnostics.push(
+                warning
+                    .at(expr.span, "it is used all the same")
+                    .help("a constant that sizes the domain may need --const"),
+            );
         }
         dimension.domain = Domain::Elements([value].into());
     }
@@ -155,11 +181,19 @@ fn pin_input(definitions: &mut Definitions, (name, expr): &Pin<'_>, diagnostics:
 }
 
 /// `room` counts loops' rounds as well, so that nested loops with nothing inside end too.
-fn instantiate(definitions: &mut Definitions, model: &Checked, all: &[Instances], loops: &mut Vec<Value>, room: &mut usize) -> Result<(), Fault> {
+fn instantiate(
+    definitions: &mut Definitions,
+    model: &Checked,
+    all: &[Instances],
+    loops: &mut Vec<Value>,
+    room: &mut usize,
+) -> Result<(), Fault> {
     for instances in all {
         let (Instances::One { name, .. } | Instances::Loop { variable: name, .. }) = instances;
         let mut take_room = || {
-            *room = room.checked_sub(1).ok_or_else(|| limits::exceeded(name.span, "the number of components", limits::COMPONENTS))?;
+            *room = room
+                .checked_sub(1)
+                .ok_or_else(|| limits::exceeded(name.span, "the number of components", limits::COMPONENTS))?;
             Ok::<_, Fault>(())
         };
         match instances {
@@ -180,7 +214,10 @@ fn instantiate(definitions: &mut Definitions, model: &Checked, all: &[Instances]
                 let instance = instance(definitions, model, loops, (name, indices, component), values)?;
                 if definitions.slots.insert(instance.name.clone(), definitions.instances.len()).is_some() {
                     let error = Diagnostic::error(format!("there are two instances called `{}`", instance.name));
-                    return Err(error.at(name.span, "the second").help("in a loop, index the name: `C[i] : ...`").into());
+                    return Err(error
+                        .at(name.span, "the second")
+                        .help("in a loop, index the name: `C[i] : ...`")
+                        .into());
                 }
                 definitions.instances.push(instance);
             }
@@ -200,7 +237,8 @@ fn instance(
     let indices = indices.iter().map(|index| compiler.constant(index)).collect::<Result<Vec<_>, _>>()?;
     let kind = model.components.iter().position(|known| known.name.text == component.text).unwrap_or(0);
     let component = &model.components[kind];
-    let default = |&empty: &bool| Code::constant(if empty { Value::Vector([].into()) } else { Value::Int(0) }, name.span);
+    let default =
+        |&empty: &bool| Code::constant(if empty { Value::Vector([].into()) } else { Value::Int(0) }, name.span);
     let mut initial: Vec<Code> = component.starts_empty.iter().map(default).collect();
     for (attribute, value) in values {
         let mut code = compiler.compile(value)?;
@@ -215,9 +253,12 @@ fn instance(
 fn pick_system(definitions: &mut Definitions, names: &[Name]) -> Result<(), Fault> {
     let mut picked = vec![false; definitions.instances.len()];
     for name in names {
-        let unknown = |why| Diagnostic::error(why).at(name.span, "unknown name").suggest(&name.text, definitions.slots.keys());
+        let unknown =
+            |why| Diagnostic::error(why).at(name.span, "unknown name").suggest(&name.text, definitions.slots.keys());
         if std::mem::replace(&mut picked[definitions.slot(&name.text).map_err(unknown)?], true) {
-            return Err(Diagnostic::error(format!("`{}` is in the system twice", name.text)).at(name.span, "again here").into());
+            return Err(Diagnostic::error(format!("`{}` is in the system twice", name.text))
+                .at(name.span, "again here")
+                .into());
         }
     }
     definitions.instances.retain(|instance| picked[definitions.slots[&instance.name]]);

@@ -42,7 +42,12 @@ impl Domain {
                 let mut left = items.to_vec();
                 picks.into_iter().map(|pick| left.remove(pick)).collect()
             }
-            Self::Subsets(items) => items.iter().enumerate().filter(|(bit, _)| number >> bit & 1 == 1).map(|(_, item)| item.clone()).collect(),
+            Self::Subsets(items) => items
+                .iter()
+                .enumerate()
+                .filter(|(bit, _)| number >> bit & 1 == 1)
+                .map(|(_, item)| item.clone())
+                .collect(),
             &Self::Graphs(vertices) => {
                 let mut neighbours = vec![Vec::new(); vertices + 1];
                 let edges = (1..=vertices).flat_map(|a| (a + 1..=vertices).map(move |b| (a, b)));
@@ -73,9 +78,7 @@ impl Domain {
                     Some(Value::Vector(row)) => Some(row),
                     _ => None,
                 };
-                let mirrored = |a: i64, b: &Value| {
-                    matches!(*b, Value::Int(b) if a != b && a != 0 && row(b).is_some_and(|back| back.contains(&Value::Int(a))))
-                };
+                let mirrored = |a: i64, b: &Value| matches!(*b, Value::Int(b) if a != b && a != 0 && row(b).is_some_and(|back| back.contains(&Value::Int(a))));
                 rows.len() == vertices + 1
                     && (0..rows.len() as i64).all(|a| row(a).is_some_and(|row| row.iter().all(|b| mirrored(a, b))))
             }

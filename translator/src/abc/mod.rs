@@ -50,6 +50,7 @@ pub fn load(request: &Request, sources: &mut Sources, diagnostics: &mut Diagnost
 }
 
 fn parse_settings<'a>(settings: &'a [Setting], diagnostics: &mut Diagnostics) -> Vec<(&'a str, Expr)> {
-    let parse = |setting: &'a Setting| Some((setting.name.as_str(), syntax::parse_expression(&setting.value, diagnostics)?));
+    let parse =
+        |setting: &'a Setting| Some((setting.name.as_str(), syntax::parse_expression(&setting.value, diagnostics)?));
     settings.iter().filter_map(parse).collect()
 }

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use abccheck_lts::{Cursor, EventName, Group, InputIndex, Model, Observable, Query, Run, StateLabel, Value, Vocabulary};
+use abccheck_lts::{
+    Cursor, EventName, Group, InputIndex, Model, Observable, Query, Run, StateLabel, Value, Vocabulary,
+};
 use abccheck_source::{Diagnostic, Fault, Span};
 
 use super::expression::{Code, Evaluator, Op};
@@ -31,10 +33,20 @@ fn vocabulary(program: &Program, first_observables: &[usize]) -> Vocabulary {
     let Program { tree, definitions, .. } = program;
     let outputs = program.machines.iter().flat_map(|machine| &machine.actions).filter_map(|action| action.output());
     let most_terms = 1 + outputs.map(|output| output.message.len()).max().unwrap_or(0);
-    let messages = ["send", "receive"].map(|name| EventName { name: name.into(), has_subject: true, has_message: true, most_terms });
+    let messages = ["send", "receive"].map(|name| EventName {
+        name: name.into(),
+        has_subject: true,
+        has_message: true,
+        most_terms,
+    });
     let watches = tree.watches.iter().map(|watch| {
         let has_subject = watch.subject.is_some();
-        EventName { name: watch.name.text.clone(), has_subject, has_message: false, most_terms: 2 + usize::from(has_subject) }
+        EventName {
+            name: watch.name.text.clone(),
+            has_subject,
+            has_message: false,
+            most_terms: 2 + usize::from(has_subject),
+        }
     });
     let mut state_labels = Vec::new();
     for (instance, first) in definitions.instances.iter().zip(first_observables) {
@@ -61,8 +73,17 @@ fn vocabulary(program: &Program, first_observables: &[usize]) -> Vocabulary {
         state_labels,
         atoms,
         groups: groups.collect(),
-        constants: tree.constants.iter().map(|(name, _)| name.text.clone()).zip(definitions.constants.iter().cloned()).collect(),
-        functions: tree.functions.iter().map(|function| (function.name.text.clone(), function.parameters.len())).collect(),
+        constants: tree
+            .constants
+            .iter()
+            .map(|(name, _)| name.text.clone())
+            .zip(definitions.constants.iter().cloned())
+            .collect(),
+        functions: tree
+            .functions
+            .iter()
+            .map(|function| (function.name.text.clone(), function.parameters.len()))
+            .collect(),
         inputs: tree.inputs.iter().map(|input| (input.name.text.clone(), input.indices.is_some())).collect(),
         ..Vocabulary::default()
     }
@@ -77,7 +98,9 @@ impl Model for AbcModel {
         let Program { tree, definitions, .. } = &*self.program;
         let number = match query {
             Query::Attribute { owner, name } => {
-                let slot = definitions.slot(owner).map_err(|why| Diagnostic::error(why).suggest(owner, definitions.slots.keys()))?;
+                let slot = definitions
+                    .slot(owner)
+                    .map_err(|why| Diagnostic::error(why).suggest(owner, definitions.slots.keys()))?;
                 let component = &tree.components[self.program.kind(slot)];
                 let index = component.attribute(name).ok_or_else(|| {
                     let error = Diagnostic::error(format!("`{owner}` has no attribute `{name}`"));
@@ -87,8 +110,12 @@ impl Model for AbcModel {
             }
             Query::Input { name, index } => {
                 let input = tree.inputs.iter().position(|input| &*input.name.text == name);
-                let position = input.ok_or(format!("there is no input `{name}`")).and_then(|input| definitions.inputs.position(input, index));
-                self.first_observables[self.program.slots()] + tree.labels.len() + position.map_err(Diagnostic::error)?
+                let position = input
+                    .ok_or(format!("there is no input `{name}`"))
+                    .and_then(|input| definitions.inputs.position(input, index));
+                self.first_observables[self.program.slots()]
+                    + tree.labels.len()
+                    + position.map_err(Diagnostic::error)?
             }
             Query::Measure { name, .. } => Err(Diagnostic::error(format!("an AbC model has no measure `{name}`")))?,
         };
@@ -98,9 +125,14 @@ impl Model for AbcModel {
     fn call(&self, name: &str, arguments: &[Value]) -> Result<Value, Fault> {
         let functions = &self.program.tree.functions;
         let function = functions.iter().position(|f| &*f.name.text == name && f.parameters.len() == arguments.len());
-        let function = function.ok_or_else(|| Diagnostic::error(format!("there is no function `{name}` of that many arguments")))?;
+        let function = function
+            .ok_or_else(|| Diagnostic::error(format!("there is no function `{name}` of that many arguments")))?;
         let operands = arguments.iter().map(|value| Code::constant(value.clone(), Span::default())).collect();
-        Evaluator::new(&self.program.definitions).value(&Code { op: Op::Call(function), operands, span: Span::default() })
+        Evaluator::new(&self.program.definitions).value(&Code {
+            op: Op::Call(function),
+            operands,
+            span: Span::default(),
+        })
     }
 
     fn is_stochastic(&self) -> bool {
@@ -135,7 +167,9 @@ impl Model for AbcModel {
             for (action, usage) in program.machines[kind].actions.iter().zip(&program.usage[kind]) {
                 let (message, note) = match action.output() {
                     None if !usage.fired.load(Relaxed) => ("this input never fired", "it accepted no message"),
-                    Some(_) if !usage.fired.load(Relaxed) => ("this output never fired", "it was never reached with its guard true"),
+                    Some(_) if !usage.fired.load(Relaxed) => {
+                        ("this output never fired", "it was never reached with its guard true")
+                    }
                     Some(output) if !output.is_private && !usage.heard.load(Relaxed) => {
                         ("nobody ever received this message", "it was sent, but no addressed component accepted it")
                     }

@@ -54,7 +54,11 @@ pub(super) struct Usage {
 
 impl Program {
     pub fn new(tree: Checked, definitions: Definitions, split_steps: bool) -> Result<Self, Fault> {
-        let machines = tree.components.iter().map(|component| machine::build(component, &definitions)).collect::<Result<Vec<_>, _>>()?;
+        let machines = tree
+            .components
+            .iter()
+            .map(|component| machine::build(component, &definitions))
+            .collect::<Result<Vec<_>, _>>()?;
         let mut observables = Vec::new();
         for (slot, instance) in definitions.instances.iter().enumerate() {
             observables.extend((0..instance.initial.len()).map(|index| Question::Attribute { slot, index }));
@@ -63,7 +67,11 @@ impl Program {
         observables.extend((0..definitions.inputs.dimensions.len()).map(Question::Input));
         let mut program = Self {
             assumptions: Compiler::new(&definitions).all(&tree.assumptions)?,
-            labels: tree.labels.iter().map(|(_, condition)| Compiler::new(&definitions).compile(condition)).collect::<Result<_, _>>()?,
+            labels: tree
+                .labels
+                .iter()
+                .map(|(_, condition)| Compiler::new(&definitions).compile(condition))
+                .collect::<Result<_, _>>()?,
             observables,
             local_watches: definitions.instances.iter().map(|_| Vec::new()).collect(),
             global_watches: Vec::new(),
@@ -80,10 +88,14 @@ impl Program {
 
     fn compile_watches(&mut self) -> Result<(), Fault> {
         let definitions = &self.definitions;
-        let functions_read_instances = definitions.functions.iter().any(|body| body.any(&|op| matches!(op, Op::Field(_))));
+        let functions_read_instances =
+            definitions.functions.iter().any(|body| body.any(&|op| matches!(op, Op::Field(_))));
         let mut order = 0;
         for watch in &self.tree.watches {
-            let kind = watch.subject.as_ref().and_then(|(_, kind)| self.tree.components.iter().position(|c| c.name.text == kind.text));
+            let kind = watch
+                .subject
+                .as_ref()
+                .and_then(|(_, kind)| self.tree.components.iter().position(|c| c.name.text == kind.text));
             for subject in kind.map_or(vec![None], |kind| definitions.names_of(kind).map(Some).collect()) {
                 let locals: Vec<Value> = subject.iter().cloned().map(Value::Atom).collect();
                 let value = Compiler::with_locals(definitions, &locals).compile(&watch.value)?;
@@ -141,8 +153,11 @@ impl Program {
     }
 
     pub fn initial(&self, slot: usize, inputs: &[Value]) -> Result<Local, Fault> {
-        let attributes = Evaluator { inputs, ..Evaluator::new(&self.definitions) }.values(&self.definitions.instances[slot].initial);
-        attributes.and_then(|attributes| self.interpreter(slot).start(attributes)).map_err(|fault| self.blame(slot, fault))
+        let attributes =
+            Evaluator { inputs, ..Evaluator::new(&self.definitions) }.values(&self.definitions.instances[slot].initial);
+        attributes
+            .and_then(|attributes| self.interpreter(slot).start(attributes))
+            .map_err(|fault| self.blame(slot, fault))
     }
 }
 

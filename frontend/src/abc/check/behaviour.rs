@@ -27,7 +27,8 @@ pub(super) fn check(component: &mut Component, globals: &Globals, diagnostics: &
             let warning = Diagnostic::warning(format!("the process `{}` is never started", definition.name.text));
             behaviour.diagnostics.push(warning.at(definition.name.span, "no call from `init` leads here"));
         }
-        let bound = entry.unwrap_or_else(|| Bound::all_but_attributes(component).with(&definition.parameters, component));
+        let bound =
+            entry.unwrap_or_else(|| Bound::all_but_attributes(component).with(&definition.parameters, component));
         behaviour.process(&mut definition.body, &bound);
     }
     behaviour.process(&mut init, &Bound::nothing(component));
@@ -72,7 +73,10 @@ impl Behaviour<'_> {
                     let ExprKind::Dollar(used) = &expr.kind else { return };
                     let is_live = self.component.variable(&used.text).is_some_and(|at| before.on_every_path[at]);
                     if let Some(again) = variables.iter().find(|name| is_live && name.text == used.text) {
-                        let error = Diagnostic::error(format!("`${}` could be the old value or the one being received", used.text));
+                        let error = Diagnostic::error(format!(
+                            "`${}` could be the old value or the one being received",
+                            used.text
+                        ));
                         let error = error.at(used.span, "ambiguous").at(again.span, "this input binds it again");
                         self.diagnostics.push(error.help("give this input's variable another name"));
                     }

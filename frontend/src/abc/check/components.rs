@@ -4,17 +4,22 @@ use abccheck_source::{Diagnostic, Diagnostics};
 use hashbrown::HashSet;
 
 use super::{Checked, distinct};
-use crate::abc::tree::{Action, Component, Direction, Expr, ExprKind, Instances, Name, Operator, ProcessKind, Reference, Relation};
+use crate::abc::tree::{
+    Action, Component, Direction, Expr, ExprKind, Instances, Name, Operator, ProcessKind, Reference, Relation,
+};
 
 type Instance<'a> = (&'a Name, &'a Name, &'a [(Name, Expr)]);
 
 /// The name, type and values of every instance declaration, in loops too.
 pub(super) fn each_instance(instances: &[Instances]) -> Vec<Instance<'_>> {
-    let inside = |instances| match instances {
-        &Instances::One { ref name, ref component, ref values, .. } => vec![(name, component, &values[..])],
-        Instances::Loop { body, .. } => each_instance(body),
-    };
-    instances.iter().flat_map(inside).collect()
+    let mut found = Vec::new();
+    for instances in instances {
+        match instances {
+            Instances::One { name, component, values, .. } => found.push((name, component, &values[..])),
+            Instances::Loop { body, .. } => found.extend(each_instance(body)),
+        }
+    }
+    found
 }
 
 /// Settles each type's attributes: repeats go, and those that only an instance names are added.
@@ -23,21 +28,28 @@ pub(super) fn complete(model: &mut Checked, diagnostics: &mut Diagnostics) {
         for list in [&mut component.attributes, &mut component.observables] {
             let mut seen = HashSet::new();
             for name in list.extract_if(.., |name| !seen.insert(name.text.clone())) {
-                diagnostics.push(Diagnostic::warning(format!("`{}` is declared twice", name.text)).at(name.span, "this one is ignored"));
+                diagnostics.push(
+                    Diagnostic::warning(format!("`{}` is declared twice", name.text))
+                        .at(name.span, "this one is ignored"),
+                );
             }
         }
     }
     for (_, kind, values) in each_instance(&model.instances) {
         distinct(values.iter().map(|(name, _)| name), diagnostics);
         let Some(component) = model.components.iter_mut().find(|component| component.name.text == kind.text) else {
-            let error = Diagnostic::error(format!("there is no component type `{}`", kind.text)).at(kind.span, "unknown type");
+            let error =
+                Diagnostic::error(format!("there is no component type `{}`", kind.text)).at(kind.span, "unknown type");
             diagnostics.push(error.suggest(&kind.text, model.components.iter().map(|component| &component.name.text)));
             continue;
         };
         for (name, _) in values {
             if component.attribute(&name.text).is_none() {
-                let warning = Diagnostic::warning(format!("`{}` does not declare the attribute `{}`", kind.text, name.text));
-                diagnostics.push(warning.at(name.span, "it is added").help("declare it under `attributes:`, or correct the name"));
+                let warning =
+                    Diagnostic::warning(format!("`{}` does not declare the attribute `{}`", kind.text, name.text));
+                diagnostics.push(
+                    warning.at(name.span, "it is added").help("declare it under `attributes:`, or correct the name"),
+                );
                 component.attributes.push(name.clone());
             }
         }
@@ -49,7 +61,9 @@ pub(super) fn complete(model: &mut Checked, diagnostics: &mut Diagnostics) {
                 diagnostics.push(no_attribute(component, name));
             }
         }
-        model.attribute_names.extend(component.attributes.iter().map(|name| name.text.clone()).filter(|name| seen.insert(name.clone())));
+        model
+            .attribute_names
+            .extend(component.attributes.iter().map(|name| name.text.clone()).filter(|name| seen.insert(name.clone())));
     }
 }
 
@@ -70,8 +84,11 @@ pub(super) fn warn(model: &mut Checked, diagnostics: &mut Diagnostics) {
             };
             if let Some((instance, ..)) = instances.iter().find(lacks) {
                 let start = if empty { "[]" } else { "0" };
-                let warning = Diagnostic::warning(format!("`{}` has no initial value, so it starts as {start}", attribute.text));
-                diagnostics.push(warning.at(instance.span, "not given here").help(format!("write `{} -> {start}`", attribute.text)));
+                let warning =
+                    Diagnostic::warning(format!("`{}` has no initial value, so it starts as {start}", attribute.text));
+                diagnostics.push(
+                    warning.at(instance.span, "not given here").help(format!("write `{} -> {start}`", attribute.text)),
+                );
             }
         }
     }
@@ -121,7 +138,8 @@ fn unmatched_input(component: &Component, action: &Action, messages: &[&[Expr]])
     let Direction::Input(variables) = &action.direction else { return None };
     let mut demands = Vec::new();
     for conjunct in action.predicate.conjuncts() {
-        if let (ExprKind::Apply(Operator::Compare(Relation::Equal)), [a, b]) = (&conjunct.kind, &conjunct.operands[..]) {
+        if let (ExprKind::Apply(Operator::Compare(Relation::Equal)), [a, b]) = (&conjunct.kind, &conjunct.operands[..])
+        {
             for (variable, value) in [(a, b), (b, a)] {
                 if let ExprKind::Refers(Reference::Variable(variable)) = variable.kind {
                     let field = variables.iter().position(|name| name.text == component.variables[variable]);
@@ -131,17 +149,23 @@ fn unmatched_input(component: &Component, action: &Action, messages: &[&[Expr]])
         }
     }
     let meets = |message: &[Expr]| {
-        demands.iter().all(|(field, wanted)| message.get(*field).is_some_and(|sent| literal(sent).is_none_or(|sent| sent == *wanted)))
+        demands.iter().all(|(field, wanted)| {
+            message.get(*field).is_some_and(|sent| literal(sent).is_none_or(|sent| sent == *wanted))
+        })
     };
     if messages.iter().any(|message| message.len() == variables.len() && meets(message)) {
         return None;
     }
     let warning = Diagnostic::warning("no output can match this input").at(action.span, "it never receives anything");
     Some(match (messages.iter().find(|message| meets(message)), demands.first()) {
-        (None, Some((field, wanted))) => warning.suggest(wanted, messages.iter().filter_map(|message| literal(message.get(*field)?))),
-        (Some(message), Some(_)) => {
-            warning.help(format!("it takes {} values, but the message that it asks for has {}", variables.len(), message.len()))
+        (None, Some((field, wanted))) => {
+            warning.suggest(wanted, messages.iter().filter_map(|message| literal(message.get(*field)?)))
         }
+        (Some(message), Some(_)) => warning.help(format!(
+            "it takes {} values, but the message that it asks for has {}",
+            variables.len(),
+            message.len()
+        )),
         (_, None) => warning.help(format!("no message has {} values", variables.len())),
     })
 }

@@ -12,7 +12,10 @@ pub(super) fn check(model: &mut Checked, globals: &Globals, diagnostics: &mut Di
     distinct(values, diagnostics);
     distinct(model.components.iter().map(|component| &component.name), diagnostics);
     distinct(model.functions.iter().map(|function| &function.name), diagnostics);
-    distinct(model.labels.iter().map(|(name, _)| name).chain(model.watches.iter().map(|watch| &watch.name)), diagnostics);
+    distinct(
+        model.labels.iter().map(|(name, _)| name).chain(model.watches.iter().map(|watch| &watch.name)),
+        diagnostics,
+    );
     refuse_built_in_labels(model, diagnostics);
 
     let mut resolve = |site, locals: &[Name], expr: &mut Expr| {
@@ -37,7 +40,8 @@ pub(super) fn check(model: &mut Checked, globals: &Globals, diagnostics: &mut Di
     let types = || model.components.iter().map(|component| &component.name.text);
     for (_, kind) in model.watches.iter().filter_map(|watch| watch.subject.as_ref()) {
         if !types().any(|name| *name == kind.text) {
-            let error = Diagnostic::error(format!("there is no component type `{}`", kind.text)).at(kind.span, "unknown type");
+            let error =
+                Diagnostic::error(format!("there is no component type `{}`", kind.text)).at(kind.span, "unknown type");
             diagnostics.push(error.suggest(&kind.text, types()));
         }
     }
@@ -67,7 +71,11 @@ fn take_generator(input: &mut Input, globals: &Globals) {
     (input.generator, input.domain) = (generator, input.domain.operands.remove(0));
 }
 
-fn resolve_instances(instances: &mut [Instances], loops: &mut Vec<Name>, resolve: &mut impl FnMut(Site, &[Name], &mut Expr)) {
+fn resolve_instances(
+    instances: &mut [Instances],
+    loops: &mut Vec<Name>,
+    resolve: &mut impl FnMut(Site, &[Name], &mut Expr),
+) {
     for instances in instances {
         match instances {
             Instances::One { indices, values, .. } => {
@@ -86,7 +94,8 @@ fn resolve_instances(instances: &mut [Instances], loops: &mut Vec<Name>, resolve
 
 fn constant_order(model: &Checked, diagnostics: &mut Diagnostics) -> Vec<usize> {
     let count = model.constants.len();
-    let bodies: Vec<&Expr> = model.constants.iter().map(|(_, value)| value).chain(model.functions.iter().map(|f| &f.body)).collect();
+    let bodies: Vec<&Expr> =
+        model.constants.iter().map(|(_, value)| value).chain(model.functions.iter().map(|f| &f.body)).collect();
     let mut needs = DiGraph::<(), ()>::new();
     let nodes: Vec<_> = bodies.iter().map(|_| needs.add_node(())).collect();
     for (&user, body) in nodes.iter().zip(bodies) {

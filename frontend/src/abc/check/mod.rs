@@ -44,7 +44,9 @@ impl Checked {
         let mut waiting: Vec<&Instances> = self.instances.iter().collect();
         while let Some(instances) = waiting.pop() {
             match instances {
-                Instances::One { indices, values, .. } => found.extend(indices.iter().chain(values.iter().map(|(_, value)| value))),
+                Instances::One { indices, values, .. } => {
+                    found.extend(indices.iter().chain(values.iter().map(|(_, value)| value)))
+                }
                 Instances::Loop { domain, body, .. } => {
                     found.push(domain);
                     waiting.extend(body);
@@ -56,7 +58,11 @@ impl Checked {
 }
 
 /// Gives `None` after an error. `overrides` replace the values of constants.
-pub fn check(declarations: Vec<Declaration>, overrides: Vec<(&str, Expr)>, diagnostics: &mut Diagnostics) -> Option<Checked> {
+pub fn check(
+    declarations: Vec<Declaration>,
+    overrides: Vec<(&str, Expr)>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Checked> {
     let mut model = Checked::default();
     for declaration in declarations {
         match declaration {

@@ -44,8 +44,18 @@ impl Globals {
     pub fn of(model: &Checked) -> Self {
         Self {
             constants: model.constants.iter().map(|(name, _)| name.text.clone()).zip(0..).collect(),
-            functions: model.functions.iter().zip(0..).map(|(f, at)| (f.name.text.clone(), (at, f.parameters.len()))).collect(),
-            inputs: model.inputs.iter().zip(0..).map(|(i, at)| (i.name.text.clone(), (at, i.indices.is_some()))).collect(),
+            functions: model
+                .functions
+                .iter()
+                .zip(0..)
+                .map(|(f, at)| (f.name.text.clone(), (at, f.parameters.len())))
+                .collect(),
+            inputs: model
+                .inputs
+                .iter()
+                .zip(0..)
+                .map(|(i, at)| (i.name.text.clone(), (at, i.indices.is_some())))
+                .collect(),
             types: model.components.iter().map(|component| component.name.text.clone()).zip(0..).collect(),
             attributes: model.attribute_names.iter().cloned().zip(0..).collect(),
             instances: each_instance(&model.instances).into_iter().map(|(name, ..)| name.text.clone()).collect(),
@@ -110,7 +120,9 @@ impl<'a> Scope<'a> {
         let reference = match (self.globals.inputs.get(&name.text), self.site) {
             _ if self.local(name).is_some() || self.globals.constants.contains_key(&name.text) => return None,
             (Some(&(at, true)), Site::Initial | Site::System) if depth == 1 => Reference::Input(at),
-            (None, Site::System) if self.globals.instances.contains(&name.text) => Reference::Instance(name.text.clone()),
+            (None, Site::System) if self.globals.instances.contains(&name.text) => {
+                Reference::Instance(name.text.clone())
+            }
             _ => return None,
         };
         let (mut indices, mut operands) = (Vec::new(), std::mem::take(&mut expr.operands));
@@ -126,7 +138,11 @@ impl<'a> Scope<'a> {
     fn variable(&self, name: &Name) -> Option<Result<Reference, Fault>> {
         let (component, bound) = self.behaviour?;
         let variable = component.variable(&name.text).filter(|&variable| bound.on_some_path[variable])?;
-        Some(if bound.on_every_path[variable] { Ok(Reference::Variable(variable)) } else { Err(unbound(name, "some path")) })
+        Some(if bound.on_every_path[variable] {
+            Ok(Reference::Variable(variable))
+        } else {
+            Err(unbound(name, "some path"))
+        })
     }
 
     fn dollar(&self, name: &Name) -> Result<Reference, Fault> {
@@ -135,12 +151,17 @@ impl<'a> Scope<'a> {
 
     fn own(&self, name: &Name) -> Result<Reference, Fault> {
         let Some((component, _)) = self.behaviour else {
-            return Err(Diagnostic::error("`this` has a meaning only in a behaviour").at(name.span, "no component here").into());
+            return Err(Diagnostic::error("`this` has a meaning only in a behaviour")
+                .at(name.span, "no component here")
+                .into());
         };
         let attribute = component.attribute(&name.text).ok_or_else(|| no_attribute(component, name))?;
         if self.site == Site::Argument {
             let error = Diagnostic::error("the arguments of a process call use variables and constants only");
-            return Err(error.at(name.span, "an attribute").help("the called process can read the attribute itself").into());
+            return Err(error
+                .at(name.span, "an attribute")
+                .help("the called process can read the attribute itself")
+                .into());
         }
         Ok(Reference::Own(attribute))
     }
@@ -152,8 +173,10 @@ impl<'a> Scope<'a> {
         }
         let is_own = self.behaviour.is_some_and(|(component, _)| component.attribute(text).is_some());
         if let Some(variable) = self.variable(name) {
-            let ambiguous = Diagnostic::error(format!("`{text}` could be a variable or an attribute")).at(name.span, "ambiguous");
-            let help = format!("write `${text}` for the variable or `this.{text}` for the attribute, or rename the variable");
+            let ambiguous =
+                Diagnostic::error(format!("`{text}` could be a variable or an attribute")).at(name.span, "ambiguous");
+            let help =
+                format!("write `${text}` for the variable or `this.{text}` for the attribute, or rename the variable");
             return if is_own { Err(ambiguous.help(help).into()) } else { variable };
         }
         let constant = globals.constants.get(text).map(|&at| Reference::Constant(at));
@@ -172,13 +195,17 @@ impl<'a> Scope<'a> {
         match (globals.inputs.get(text), self.site) {
             (Some(&(at, false)), Site::Initial | Site::System) => Ok(Reference::Input(at)),
             (Some(_), Site::Initial | Site::System) => {
-                Err(Diagnostic::error(format!("`{text}` is a family of inputs")).at(name.span, format!("write `{text}[i]`")).into())
+                Err(Diagnostic::error(format!("`{text}` is a family of inputs"))
+                    .at(name.span, format!("write `{text}[i]`"))
+                    .into())
             }
             (Some(_), _) => Err(Diagnostic::error(format!("the input `{text}` cannot be used here"))
                 .at(name.span, "inputs are for instances' values, assumptions, labels and formulas")
                 .help("pass it in as an attribute or an argument; for the number of instances, use a constant")
                 .into()),
-            (None, Site::System) => Ok(globals.types.get(text).map_or(Reference::Instance(text.clone()), |&at| Reference::Type(at))),
+            (None, Site::System) => {
+                Ok(globals.types.get(text).map_or(Reference::Instance(text.clone()), |&at| Reference::Type(at)))
+            }
             (None, _) => Err(self.unknown(name)),
         }
     }
@@ -186,7 +213,8 @@ impl<'a> Scope<'a> {
     fn unknown(&self, name: &Name) -> Fault {
         let text = &name.text;
         if let Some(atom) = text.strip_prefix('_').filter(|atom| !atom.is_empty()) {
-            let error = Diagnostic::error(format!("`{text}` is early AbC's spelling of an atom")).at(name.span, "this dialect is not read");
+            let error = Diagnostic::error(format!("`{text}` is early AbC's spelling of an atom"))
+                .at(name.span, "this dialect is not read");
             return error.help(format!("write `'{atom}'`")).into();
         }
         let mut known: Vec<&Arc<str>> = self.globals.constants.keys().chain(&self.locals).collect();
@@ -227,18 +255,24 @@ impl<'a> Scope<'a> {
         let text = &*name.text;
         Ok(match (self.globals.functions.get(text), text, arguments) {
             (Some(&(at, count)), ..) if count == arguments.len() => ExprKind::Refers(Reference::Function(at)),
-            (Some((_, count)), ..) => Err(refuse(format!("`{text}` takes {count} argument(s), not {}", arguments.len())))?,
+            (Some((_, count)), ..) => {
+                Err(refuse(format!("`{text}` takes {count} argument(s), not {}", arguments.len())))?
+            }
             (None, "min", [_, ..]) => ExprKind::Apply(Operator::Min),
             (None, "max", [_, ..]) => ExprKind::Apply(Operator::Max),
             (None, "abs", [_]) => ExprKind::Apply(Operator::Abs),
-            (None, "dimacs", [Expr { kind: ExprKind::Atom(path), .. }]) => ExprKind::Refers(Reference::Dimacs(path.clone())),
+            (None, "dimacs", [Expr { kind: ExprKind::Atom(path), .. }]) => {
+                ExprKind::Refers(Reference::Dimacs(path.clone()))
+            }
             (None, "min" | "max" | "abs", _) => Err(refuse(format!("`{text}` has the wrong number of arguments")))?,
             (None, "dimacs", _) => Err(refuse("`dimacs` takes a file name in quotes".into()))?,
             (None, "permutations" | "subsets" | "graphs", _) => {
                 Err(refuse(format!("`{text}` takes one argument, and can only be the whole domain of an input")))?
             }
-            (None, ..) => Err(refuse(format!("there is no function `{text}`"))
-                .suggest(text, self.globals.functions.keys().map(|name| &**name).chain(["min", "max", "abs", "dimacs"])))?,
+            (None, ..) => Err(refuse(format!("there is no function `{text}`")).suggest(
+                text,
+                self.globals.functions.keys().map(|name| &**name).chain(["min", "max", "abs", "dimacs"]),
+            ))?,
         })
     }
 }

@@ -8,10 +8,15 @@ use crate::abc::tree::{Component, Process, ProcessKind};
 
 /// Links every call to its definition. False if one has none, after which calls cannot be followed.
 pub(super) fn link_calls(component: &mut Component, diagnostics: &mut Diagnostics) -> bool {
-    let known: HashMap<_, _> =
-        component.definitions.iter().enumerate().map(|(at, d)| (d.name.text.clone(), (at, d.parameters.len()))).collect();
+    let known: HashMap<_, _> = component
+        .definitions
+        .iter()
+        .enumerate()
+        .map(|(at, d)| (d.name.text.clone(), (at, d.parameters.len())))
+        .collect();
     let mut linked = true;
-    let mut waiting: Vec<&mut Process> = component.definitions.iter_mut().map(|d| &mut d.body).chain([&mut component.init]).collect();
+    let mut waiting: Vec<&mut Process> =
+        component.definitions.iter_mut().map(|d| &mut d.body).chain([&mut component.init]).collect();
     while let Some(process) = waiting.pop() {
         if let ProcessKind::Call { name, arguments, definition } = &mut process.kind {
             match known.get(&name.text) {
@@ -40,7 +45,8 @@ pub(super) fn hoist_replication(component: &mut Component, diagnostics: &mut Dia
         while matches!(first.kind, ProcessKind::Guard(_)) {
             first = &mut first.parts[0];
         }
-        if matches!(first.kind, ProcessKind::Prefix(_)) && matches!(first.parts[0].kind, ProcessKind::Replicated { .. }) {
+        if matches!(first.kind, ProcessKind::Prefix(_)) && matches!(first.parts[0].kind, ProcessKind::Replicated { .. })
+        {
             let mut replicated = first.parts.remove(0);
             first.parts.append(&mut replicated.parts);
             replicated.parts.push(std::mem::replace(&mut definition.body, Process::nil(replicated.span)));
@@ -51,7 +57,9 @@ pub(super) fn hoist_replication(component: &mut Component, diagnostics: &mut Dia
         let ProcessKind::Replicated { name, .. } = &process.kind else { return };
         if !component.definitions.iter().any(|d| std::ptr::eq(&d.body, process) && d.name.text == name.text) {
             let error = Diagnostic::error("a replication must be the whole body of the definition that it names");
-            diagnostics.push(error.at(name.span, "not that definition's whole body").help("write `K := P |^m K`, and call `K` here"));
+            diagnostics.push(
+                error.at(name.span, "not that definition's whole body").help("write `K := P |^m K`, and call `K` here"),
+            );
         }
     });
 }
@@ -64,7 +72,9 @@ pub(super) fn refuse_unguarded(component: &Component, diagnostics: &mut Diagnost
         while let Some(process) = waiting.pop() {
             match process.kind {
                 ProcessKind::Prefix(_) => {}
-                ProcessKind::Call { definition, .. } => drop(calls.add_edge(caller, NodeIndex::new(definition), process.span)),
+                ProcessKind::Call { definition, .. } => {
+                    drop(calls.add_edge(caller, NodeIndex::new(definition), process.span))
+                }
                 _ => waiting.extend(&process.parts),
             }
         }
@@ -73,8 +83,11 @@ pub(super) fn refuse_unguarded(component: &Component, diagnostics: &mut Diagnost
         cycle.sort();
         if let Some(call) = cycle.iter().find_map(|&caller| calls.find_edge(caller, cycle[0])) {
             let name = &component.definitions[cycle[0].index()].name.text;
-            let error = Diagnostic::error(format!("`{name}` calls itself with no action in between")).at(calls[call], "this call closes the cycle");
-            diagnostics.push(error.help(format!("put an input or an output before the call; for a fixed number of copies write `{name} := P |^m {name}`")));
+            let error = Diagnostic::error(format!("`{name}` calls itself with no action in between"))
+                .at(calls[call], "this call closes the cycle");
+            diagnostics.push(error.help(format!(
+                "put an input or an output before the call; for a fixed number of copies write `{name} := P |^m {name}`"
+            )));
         }
     }
 }

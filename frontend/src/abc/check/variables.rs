@@ -19,7 +19,9 @@ impl Bound {
     /// What a definition that is never called is given the benefit of.
     pub fn all_but_attributes(component: &Component) -> Self {
         let mut bound = Self::nothing(component);
-        bound.on_every_path.extend((0..component.variables.len()).filter(|&at| component.attribute(&component.variables[at]).is_none()));
+        bound.on_every_path.extend(
+            (0..component.variables.len()).filter(|&at| component.attribute(&component.variables[at]).is_none()),
+        );
         bound.on_some_path.clone_from(&bound.on_every_path);
         bound
     }

@@ -57,8 +57,12 @@ impl<'a> Compiler<'a> {
             ExprKind::Apply(Operator::Compare(relation)) if self.in_predicate => Op::Lenient(*relation),
             ExprKind::Apply(operator) => Op::Apply(*operator),
             ExprKind::Quantified { all, .. } => return self.quantified(expr, *all),
-            ExprKind::Field(name) => Op::Field(definitions.attribute_names.iter().position(|known| *known == name.text).unwrap_or(0)),
-            ExprKind::Refers(Reference::Dimacs(path)) => return Ok(Code::constant(definitions.graphs[path].clone(), span)),
+            ExprKind::Field(name) => {
+                Op::Field(definitions.attribute_names.iter().position(|known| *known == name.text).unwrap_or(0))
+            }
+            ExprKind::Refers(Reference::Dimacs(path)) => {
+                return Ok(Code::constant(definitions.graphs[path].clone(), span));
+            }
             ExprKind::Refers(reference) => self.reference(reference),
             _ => return Err(Diagnostic::error("internal error: an unresolved name").at(span, "here").into()),
         };
@@ -96,10 +100,17 @@ impl<'a> Compiler<'a> {
         match domain.value() {
             Some(Value::Vector(items)) if items.len() < self.unfolds_left => {
                 self.unfolds_left -= items.len();
-                let operands = items.iter().map(|item| body_with(self, Some(item.clone()))).collect::<Result<_, _>>()?;
-                self.folded(Code { op: Op::Apply(if all { Operator::And } else { Operator::Or }), operands, span: expr.span })
+                let operands =
+                    items.iter().map(|item| body_with(self, Some(item.clone()))).collect::<Result<_, _>>()?;
+                self.folded(Code {
+                    op: Op::Apply(if all { Operator::And } else { Operator::Or }),
+                    operands,
+                    span: expr.span,
+                })
             }
-            _ => Ok(Code { op: Op::Quantified { all }, operands: vec![domain, body_with(self, None)?], span: expr.span }),
+            _ => {
+                Ok(Code { op: Op::Quantified { all }, operands: vec![domain, body_with(self, None)?], span: expr.span })
+            }
         }
     }
 
@@ -109,7 +120,8 @@ impl<'a> Compiler<'a> {
         match code.op {
             Op::Apply(operator @ (Operator::And | Operator::Or)) => {
                 let deciding = Value::Bool(operator == Operator::Or);
-                code.operands.retain(|operand| !matches!(operand.value(), Some(value @ Value::Bool(_)) if *value != deciding));
+                code.operands
+                    .retain(|operand| !matches!(operand.value(), Some(value @ Value::Bool(_)) if *value != deciding));
                 match code.operands.first() {
                     None => return Ok(Code::constant(Value::Bool(operator == Operator::And), code.span)),
                     Some(first) if first.value() == Some(&deciding) => return Ok(Code::constant(deciding, code.span)),
@@ -130,11 +142,16 @@ impl<'a> Compiler<'a> {
                     && let Ok((slot, index)) = definitions.attribute(owner, name)
                 {
                     let fixed = definitions.fixed_value(slot, index).map(|value| Op::Value(value.clone()));
-                    return Ok(Code { op: fixed.unwrap_or(Op::Attribute { slot, index }), operands: Vec::new(), span: code.span });
+                    return Ok(Code {
+                        op: fixed.unwrap_or(Op::Attribute { slot, index }),
+                        operands: Vec::new(),
+                        span: code.span,
+                    });
                 }
             }
             Op::Apply(_) | Op::Lenient(_) | Op::Call(_) | Op::Instance(_) if is_known && !self.is_early => {
-                if let Ok(value) = (Evaluator { steps_left: FOLDING_STEPS, ..Evaluator::new(definitions) }).value(&code) {
+                if let Ok(value) = (Evaluator { steps_left: FOLDING_STEPS, ..Evaluator::new(definitions) }).value(&code)
+                {
                     return Ok(Code::constant(value, code.span));
                 }
             }

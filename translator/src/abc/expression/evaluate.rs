@@ -18,7 +18,10 @@ pub(in crate::abc) type Captured = Result<Value, Fault>;
 #[derive(Clone, Copy)]
 pub(in crate::abc) enum Partner<'a> {
     /// For each attribute name, where the type has it if it shows it.
-    Receiver { visible: &'a [Option<usize>], attributes: &'a [Value] },
+    Receiver {
+        visible: &'a [Option<usize>],
+        attributes: &'a [Value],
+    },
     Sender(&'a [(usize, Value)]),
 }
 
@@ -83,7 +86,9 @@ impl<'a> Evaluator<'a> {
     pub fn holds(&mut self, code: &Code) -> Result<bool, Fault> {
         match self.evaluate(code) {
             Ok(Value::Bool(truth)) => Ok(truth),
-            Ok(other) => Err(Diagnostic::error(operators::wrong_kind("a truth value", &other)).at(code.span, "this is a condition").into()),
+            Ok(other) => Err(Diagnostic::error(operators::wrong_kind("a truth value", &other))
+                .at(code.span, "this is a condition")
+                .into()),
             Err(Stop::Missing) => Ok(false),
             Err(Stop::Fault(fault)) => Err(fault),
         }
@@ -131,7 +136,9 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     fn spend(&mut self, steps: usize, code: &Code) -> Result<(), Stop> {
-        let spent = || Stop::Fault(limits::exceeded(code.span, "the number of evaluation steps", limits::EVALUATION_STEPS).into());
+        let spent = || {
+            Stop::Fault(limits::exceeded(code.span, "the number of evaluation steps", limits::EVALUATION_STEPS).into())
+        };
         self.steps_left = self.steps_left.checked_sub(steps as u64).ok_or_else(spent)?;
         Ok(())
     }
@@ -152,7 +159,9 @@ impl<'a> Evaluator<'a> {
                 Ok(Value::Bool(!deciding))
             }
             Op::Apply(Operator::If) => {
-                let Value::Bool(truth) = self.evaluate(&operands[0])? else { return self.test(&operands[0]).map(Value::Bool) };
+                let Value::Bool(truth) = self.evaluate(&operands[0])? else {
+                    return self.test(&operands[0]).map(Value::Bool);
+                };
                 self.evaluate(&operands[if truth { 1 } else { 2 }])
             }
             Op::Apply(Operator::Compare(relation)) => self.compare(code, relation, false).map(Value::Bool),

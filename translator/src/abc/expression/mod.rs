@@ -34,7 +34,10 @@ pub(super) enum Op {
     /// Only in functions, which are compiled before the constants have values.
     Constant(usize),
     Input(usize),
-    Attribute { slot: usize, index: usize },
+    Attribute {
+        slot: usize,
+        index: usize,
+    },
     /// An attribute of an instance that is not known until evaluation.
     Field(usize),
     /// The instance of a family that the operands index.
@@ -44,7 +47,9 @@ pub(super) enum Op {
     Apply(Operator),
     /// A comparison in a sending or receiving predicate, which is false where it has no meaning.
     Lenient(Relation),
-    Quantified { all: bool },
+    Quantified {
+        all: bool,
+    },
 }
 
 impl Code {

@@ -92,14 +92,18 @@ pub(super) fn apply(operator: Operator, operands: &[Value]) -> Result<Value, Und
         (Operator::Index, [a, index]) => {
             let (items, index) = (vector(a)?, integer(index)?);
             let item = usize::try_from(index).ok().and_then(|index| items.get(index));
-            item.cloned().ok_or_else(|| format!("the index {index} is out of range for {}, which counts from 0", shown(a)))
+            item.cloned()
+                .ok_or_else(|| format!("the index {index} is out of range for {}, which counts from 0", shown(a)))
         }
         (Operator::Length, [a]) => Ok(Int(vector(a)?.len() as i64)),
         (Operator::Head, [a]) => vector(a)?.first().cloned().ok_or_else(|| "the empty vector has no head".into()),
-        (Operator::Tail, [a]) => vector(a)?.get(1..).map(|tail| Vector(tail.into())).ok_or_else(|| "the empty vector has no tail".into()),
+        (Operator::Tail, [a]) => {
+            vector(a)?.get(1..).map(|tail| Vector(tail.into())).ok_or_else(|| "the empty vector has no tail".into())
+        }
         (Operator::Min | Operator::Max, _) => {
             let items = if let [only] = operands { vector(only)? } else { operands };
-            let (pick, which): (fn(i64, i64) -> i64, _) = if operator == Operator::Min { (i64::min, "least") } else { (i64::max, "greatest") };
+            let (pick, which): (fn(i64, i64) -> i64, _) =
+                if operator == Operator::Min { (i64::min, "least") } else { (i64::max, "greatest") };
             let first = items.first().ok_or_else(|| format!("the empty vector has no {which} element"))?;
             items.iter().try_fold(integer(first)?, |best, item| Ok(pick(best, integer(item)?))).map(Int)
         }

@@ -7,7 +7,11 @@ use super::{Action, ActionKind, Output, Update};
 use crate::abc::definitions::Definitions;
 use crate::abc::expression::{Code, Compiler, Op};
 
-pub(super) fn compile(action: &tree::Action, component: &Component, definitions: &Definitions) -> Result<Action, Fault> {
+pub(super) fn compile(
+    action: &tree::Action,
+    component: &Component,
+    definitions: &Definitions,
+) -> Result<Action, Fault> {
     let (mut plain, mut lenient) = (Compiler::new(definitions), Compiler::for_predicate(definitions));
     let kind = match &action.direction {
         Direction::Input(variables) => ActionKind::Input {

@@ -38,7 +38,8 @@ pub(in crate::abc) fn build(component: &Component, definitions: &Definitions) ->
         builder.moves(process, (&inside, &name), &mut Vec::new(), &mut moves)?;
         points.push(Point { name, moves, live: Vec::new() });
     }
-    let actions = written.iter().map(|action| actions::compile(action, component, definitions)).collect::<Result<_, _>>()?;
+    let actions =
+        written.iter().map(|action| actions::compile(action, component, definitions)).collect::<Result<_, _>>()?;
     let mut machine = Machine { variables: component.variables.len(), points, actions, start };
     liveness::analyse(&mut machine);
     Ok(machine)
@@ -68,9 +69,14 @@ impl<'a> Builder<'a> {
     fn descend(&mut self, process: &Process, size: usize) -> Result<(), Fault> {
         self.depth += 1;
         if self.depth > limits::TREE_NESTING {
-            return Err(limits::exceeded(process.span, "the nesting of calls with no action", limits::TREE_NESTING).into());
+            return Err(
+                limits::exceeded(process.span, "the nesting of calls with no action", limits::TREE_NESTING).into()
+            );
         }
-        self.room = self.room.checked_sub(size).ok_or_else(|| limits::exceeded(process.span, "the unfolded size of this behaviour", UNFOLDED))?;
+        self.room = self
+            .room
+            .checked_sub(size)
+            .ok_or_else(|| limits::exceeded(process.span, "the unfolded size of this behaviour", UNFOLDED))?;
         Ok(())
     }
 
@@ -79,7 +85,8 @@ impl<'a> Builder<'a> {
         let mut compiler = Compiler::new(self.definitions);
         let parameters = called.parameters.iter().filter_map(|name| self.component.variable(&name.text));
         let binding = parameters.zip(compiler.all(arguments)?).collect();
-        let mut callee = Callee { binding, body: &called.body, inside: inside.clone(), name: &called.name.text, extra: 0 };
+        let mut callee =
+            Callee { binding, body: &called.body, inside: inside.clone(), name: &called.name.text, extra: 0 };
         if let ProcessKind::Replicated { extra, .. } = &called.body.kind {
             callee.body = &called.body.parts[0];
             if let Err(position) = inside.binary_search(&definition) {
@@ -87,7 +94,8 @@ impl<'a> Builder<'a> {
                 callee.extra = match compiler.constant(extra)? {
                     Value::Int(count @ 0..) if count < limits::REPLICATION as i64 => count as usize,
                     Value::Int(0..) => Err(limits::exceeded(extra.span, "this replication", limits::REPLICATION))?,
-                    other => Err(Diagnostic::error(format!("{other:#} is not a number of further copies")).at(extra.span, "it must be 0 or more"))?,
+                    other => Err(Diagnostic::error(format!("{other:#} is not a number of further copies"))
+                        .at(extra.span, "it must be 0 or more"))?,
                 };
             }
         }
@@ -122,7 +130,8 @@ impl<'a> Builder<'a> {
 
     fn still_callable(&self, process: &'a Process, inside: &Inside) -> Inside {
         let (mut called, mut waiting) = (HashSet::new(), vec![process]);
-        while let Some(process) = waiting.pop().filter(|_| !inside.iter().all(|definition| called.contains(definition))) {
+        while let Some(process) = waiting.pop().filter(|_| !inside.iter().all(|definition| called.contains(definition)))
+        {
             if let ProcessKind::Call { definition, .. } = process.kind
                 && called.insert(definition)
             {

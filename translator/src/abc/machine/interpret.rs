@@ -65,7 +65,10 @@ impl<'a> Interpreter<'a> {
 
     fn moves<'l>(&self, local: &'l Local) -> impl Iterator<Item = (&'l Process, &'a Move)> {
         let points = &self.machine.points;
-        local.processes.iter().flat_map(move |process| points[process.point as usize].moves.iter().map(move |next| (process, next)))
+        local
+            .processes
+            .iter()
+            .flat_map(move |process| points[process.point as usize].moves.iter().map(move |next| (process, next)))
     }
 
     pub fn emissions(&self, local: &Local) -> Result<Vec<Emission>, Fault> {
@@ -82,21 +85,34 @@ impl<'a> Interpreter<'a> {
                 captured => Ok(captured),
             };
             let captured = output.captures.iter().map(capture).collect::<Result<_, _>>()?;
-            emissions.push(Emission { action: next.action, message, captured, next: self.fire(local, process, next, &mut attempt)? });
+            emissions.push(Emission {
+                action: next.action,
+                message,
+                captured,
+                next: self.fire(local, process, next, &mut attempt)?,
+            });
         }
         Ok(emissions)
     }
 
     /// Each input that accepts the message, and the state after it.
-    pub fn receptions(&self, local: &Local, message: &[Value], sender: &[(usize, Value)]) -> Result<Vec<(usize, Local)>, Fault> {
+    pub fn receptions(
+        &self,
+        local: &Local,
+        message: &[Value],
+        sender: &[(usize, Value)],
+    ) -> Result<Vec<(usize, Local)>, Fault> {
         let (mut attempt, mut receptions) = (self.attempt(), Vec::new());
         for (process, next) in self.moves(local) {
-            let Some((variables, predicate)) = self.machine.actions[next.action].input_of(message.len()) else { continue };
+            let Some((variables, predicate)) = self.machine.actions[next.action].input_of(message.len()) else {
+                continue;
+            };
             if self.approach(local, process, next, &mut attempt)?.is_some() {
                 continue;
             }
             variables.iter().zip(message).for_each(|(&variable, value)| attempt.variables[variable] = value.clone());
-            let mut evaluator = Evaluator { partner: Partner::Sender(sender), ..self.evaluator(&local.attributes, &attempt.variables) };
+            let mut evaluator =
+                Evaluator { partner: Partner::Sender(sender), ..self.evaluator(&local.attributes, &attempt.variables) };
             if evaluator.holds(predicate)? {
                 receptions.push((next.action, self.fire(local, process, next, &mut attempt)?));
             }
@@ -115,14 +131,21 @@ impl<'a> Interpreter<'a> {
     }
 
     /// Goes as far as the move's action, or gives the guard that is false.
-    fn approach(&self, local: &Local, process: &Process, next: &Move, attempt: &mut Attempt) -> Result<Option<Span>, Fault> {
+    fn approach(
+        &self,
+        local: &Local,
+        process: &Process,
+        next: &Move,
+        attempt: &mut Attempt,
+    ) -> Result<Option<Span>, Fault> {
         attempt.started.clear();
         for (&variable, value) in self.machine.points[process.point as usize].live.iter().zip(&process.variables) {
             attempt.variables[variable] = value.clone();
         }
         for passage in &next.approach {
             match &**passage {
-                Passage::Guard(condition) if self.evaluator(&local.attributes, &attempt.variables).holds(condition)? => {}
+                Passage::Guard(condition)
+                    if self.evaluator(&local.attributes, &attempt.variables).holds(condition)? => {}
                 Passage::Guard(condition) => return Ok(Some(condition.span)),
                 Passage::Bind(binding) => attempt.variables = self.bound(binding, &attempt.variables)?,
                 Passage::Leave(launch) => self.launch(launch, &attempt.variables, 1, &mut attempt.started)?,
@@ -139,7 +162,13 @@ impl<'a> Interpreter<'a> {
         Ok(after)
     }
 
-    fn launch(&self, launch: &Launch, variables: &[Value], copies: u32, started: &mut Vec<Process>) -> Result<(), Fault> {
+    fn launch(
+        &self,
+        launch: &Launch,
+        variables: &[Value],
+        copies: u32,
+        started: &mut Vec<Process>,
+    ) -> Result<(), Fault> {
         match launch {
             Launch::Point(number) => {
                 let point = &self.machine.points[*number];
@@ -150,7 +179,9 @@ impl<'a> Interpreter<'a> {
                 Ok(())
             }
             Launch::All(all) => all.iter().try_for_each(|launch| self.launch(launch, variables, copies, started)),
-            Launch::Copies(count, launch) => self.launch(launch, variables, copies.saturating_mul(*count as u32), started),
+            Launch::Copies(count, launch) => {
+                self.launch(launch, variables, copies.saturating_mul(*count as u32), started)
+            }
             Launch::Bind(binding, launch) => self.launch(launch, &self.bound(binding, variables)?, copies, started),
         }
     }

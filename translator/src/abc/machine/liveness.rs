@@ -59,7 +59,11 @@ fn before_move(next: &Move, machine: &Machine, live: &[FixedBitSet]) -> FixedBit
     }
     match &action.kind {
         ActionKind::Output(output) => {
-            output.message.iter().chain(output.captures.iter().map(|(code, _)| code)).for_each(|code| read(code, &mut needed));
+            output
+                .message
+                .iter()
+                .chain(output.captures.iter().map(|(code, _)| code))
+                .for_each(|code| read(code, &mut needed));
         }
         ActionKind::Input { variables, predicate } => {
             read(predicate, &mut needed);

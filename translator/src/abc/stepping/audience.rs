@@ -40,7 +40,9 @@ impl Address {
     /// The conjuncts that have one value for a type's whole life, up to the first that could hide an error behind them.
     fn lasting<'p>(&self, program: &'p Program, kind: usize) -> Vec<&'p Code> {
         let kind = &program.definitions.kinds[kind];
-        let varies = |code: &Code| code.any(&|op| matches!(*op, Op::Partner(name) if kind.visible[name].is_some_and(|at| kind.changes[at])));
+        let varies = |code: &Code| {
+            code.any(&|op| matches!(*op, Op::Partner(name) if kind.visible[name].is_some_and(|at| kind.changes[at])))
+        };
         let cannot_fail = |code: &Code| {
             matches!(code.op, Op::Lenient(relation) if !matches!(relation, Relation::In | Relation::NotIn))
                 && code.operands.iter().all(|operand| match operand.op {
@@ -84,8 +86,10 @@ impl Memo {
     fn learn_audience(&mut self, id: u32, state: &[u32]) -> Run {
         let (program, address) = (self.program.clone(), self.shared.addresses.lock()[id].clone());
         let length = address.output(&program).message.len();
-        let listens = |kind: usize| program.machines[kind].actions.iter().any(|action| action.input_of(length).is_some());
-        let tests: Vec<_> = (0..program.machines.len()).map(|kind| listens(kind).then(|| address.lasting(&program, kind))).collect();
+        let listens =
+            |kind: usize| program.machines[kind].actions.iter().any(|action| action.input_of(length).is_some());
+        let tests: Vec<_> =
+            (0..program.machines.len()).map(|kind| listens(kind).then(|| address.lasting(&program, kind))).collect();
         let first = self.audiences.listeners.len();
         for slot in (0..program.slots()).filter(|&slot| slot != address.slot) {
             let Some(tests) = &tests[program.kind(slot)] else { continue };

@@ -129,7 +129,9 @@ impl Cursor for AbcCursor {
 
     fn observe(&mut self, state: &[u32], what: Observable) -> Result<Value, Fault> {
         match self.memo.program.observables[what.0 as usize] {
-            Question::Attribute { slot, index } => Ok(self.memo.local(slot, state.get(slot).copied().unwrap_or(0)).attributes[index].clone()),
+            Question::Attribute { slot, index } => {
+                Ok(self.memo.local(slot, state.get(slot).copied().unwrap_or(0)).attributes[index].clone())
+            }
             Question::Input(position) => Ok(self.inputs[position].clone()),
             Question::Label(label) => self.memo.label_holds(label, &self.whole(state), &self.inputs).map(Value::Bool),
         }

@@ -60,16 +60,27 @@ fn watched(watch: &Watch, old: Value, new: Value) -> Option<Ranked> {
 
 impl Memo {
     /// The labels of one component's part in a step: its send or reception, if that has one, and its watches.
-    fn part(&mut self, slot: usize, (from, to): (u32, u32), event: Option<(Rank, &str)>, envelope: u32) -> Result<Vec<Ranked>, Fault> {
+    fn part(
+        &mut self,
+        slot: usize,
+        (from, to): (u32, u32),
+        event: Option<(Rank, &str)>,
+        envelope: u32,
+    ) -> Result<Vec<Ranked>, Fault> {
         let (old, new) = (self.local(slot, from).clone(), self.local(slot, to).clone());
         let program = &*self.program;
         let mut labels = Vec::new();
         if let Some((rank, name)) = event {
-            let terms = [Value::Atom(program.name(slot).clone())].into_iter().chain(self.envelope(envelope).message.iter().cloned()).collect();
+            let terms = [Value::Atom(program.name(slot).clone())]
+                .into_iter()
+                .chain(self.envelope(envelope).message.iter().cloned())
+                .collect();
             labels.push((rank, Label { name: name.into(), terms }));
         }
         for watch in &program.local_watches[slot] {
-            let value = |attributes| Evaluator { system: Some(&|_| attributes), ..Evaluator::new(&program.definitions) }.value(&watch.value);
+            let value = |attributes| {
+                Evaluator { system: Some(&|_| attributes), ..Evaluator::new(&program.definitions) }.value(&watch.value)
+            };
             labels.extend(watched(watch, value(&old.attributes[..])?, value(&new.attributes[..])?));
         }
         Ok(labels)
@@ -87,7 +98,12 @@ impl Memo {
         self.part(slot, (state[slot], reply.next), Some((Rank::Receive(reply.slot), "receive")), envelope)
     }
 
-    pub fn labels_of_global_watches(&mut self, before: &[u32], after: &[u32], inputs: &[Value]) -> Result<Vec<Ranked>, Fault> {
+    pub fn labels_of_global_watches(
+        &mut self,
+        before: &[u32],
+        after: &[u32],
+        inputs: &[Value],
+    ) -> Result<Vec<Ranked>, Fault> {
         let (program, mut labels) = (self.program.clone(), Vec::new());
         for watch in &program.global_watches {
             let mut value = |state| self.over_system(state, inputs, |evaluator, _| evaluator.value(&watch.value));
@@ -101,12 +117,22 @@ impl Memo {
     }
 
     /// Evaluates something that may read any instance.
-    fn over_system<T>(&mut self, state: &[u32], inputs: &[Value], evaluate: impl FnOnce(&mut Evaluator<'_>, &Program) -> T) -> T {
+    fn over_system<T>(
+        &mut self,
+        state: &[u32],
+        inputs: &[Value],
+        evaluate: impl FnOnce(&mut Evaluator<'_>, &Program) -> T,
+    ) -> T {
         for (slot, &id) in state.iter().enumerate().take(self.slots.len()) {
             self.local(slot, id);
         }
-        let attributes = |slot: usize| self.slots[slot].locals[state[slot] as usize].as_ref().map_or(&[][..], |local| &local.attributes);
-        evaluate(&mut Evaluator { system: Some(&attributes), inputs, ..Evaluator::new(&self.program.definitions) }, &self.program)
+        let attributes = |slot: usize| {
+            self.slots[slot].locals[state[slot] as usize].as_ref().map_or(&[][..], |local| &local.attributes)
+        };
+        evaluate(
+            &mut Evaluator { system: Some(&attributes), inputs, ..Evaluator::new(&self.program.definitions) },
+            &self.program,
+        )
     }
 
     #[inline]

@@ -131,7 +131,10 @@ impl Memo {
     }
 
     pub fn len(&self) -> usize {
-        self.sends.len() + self.receptions + self.unions.len() + self.slots.iter().map(|slot| slot.locals.len()).sum::<usize>()
+        self.sends.len()
+            + self.receptions
+            + self.unions.len()
+            + self.slots.iter().map(|slot| slot.locals.len()).sum::<usize>()
     }
 
     pub fn intern(&self, slot: usize, local: impl Into<Arc<Local>>) -> u32 {
@@ -171,9 +174,12 @@ impl Memo {
             mark(&program.usage[kind][action].fired);
             let is_silent = interpreter.machine.actions[action].output().is_some_and(|output| output.is_silent);
             let read = program.read_of_sender.get(message.len()).and_then(Option::as_deref).unwrap_or(&[]);
-            let show = |&name: &usize| Some((name, local.attributes[program.definitions.kinds[kind].visible[name]?].clone()));
-            let address = self.shared.addresses.lock().intern(Arc::new(Address { slot, action, captured: emission.captured }));
-            let envelope = Envelope { address, message: message.clone(), shown: read.iter().filter_map(show).collect() };
+            let show =
+                |&name: &usize| Some((name, local.attributes[program.definitions.kinds[kind].visible[name]?].clone()));
+            let address =
+                self.shared.addresses.lock().intern(Arc::new(Address { slot, action, captured: emission.captured }));
+            let envelope =
+                Envelope { address, message: message.clone(), shown: read.iter().filter_map(show).collect() };
             let envelope = self.shared.envelopes.lock().intern(Arc::new(envelope));
             let next = self.intern(slot, emission.next);
             let earlier = || self.sends[first..].iter().zip(&messages).filter(|(send, _)| send.next == next);
@@ -182,7 +188,16 @@ impl Memo {
             }
             let may_repeat = (is_silent && next == id) || earlier().any(|(_, sent)| *sent == message);
             let (slot, action) = (slot as u32, action as u32);
-            self.sends.push(Send { slot, next, envelope, address, action, labels: UNKNOWN_LABELS, is_silent, may_repeat });
+            self.sends.push(Send {
+                slot,
+                next,
+                envelope,
+                address,
+                action,
+                labels: UNKNOWN_LABELS,
+                is_silent,
+                may_repeat,
+            });
             messages.push(message);
         }
         let known = &mut self.slots[slot].sends;
@@ -218,7 +233,9 @@ impl Memo {
             }
         }
         let replies = Run::between(first, self.replies.len());
-        self.slots[slot].receptions.insert_unique(spread(key), Reception { key, replies }, |reception| spread(reception.key));
+        self.slots[slot]
+            .receptions
+            .insert_unique(spread(key), Reception { key, replies }, |reception| spread(reception.key));
         self.receptions += 1;
         Ok(replies)
     }

@@ -77,11 +77,22 @@ impl Plan {
         Ok(())
     }
 
-    fn add_send(&mut self, memo: &mut Memo, state: &[u32], index: usize, picker: Option<Picker<'_>>) -> Result<(), Fault> {
+    fn add_send(
+        &mut self,
+        memo: &mut Memo,
+        state: &[u32],
+        index: usize,
+        picker: Option<Picker<'_>>,
+    ) -> Result<(), Fault> {
         let send = memo.sends[index];
         self.gather(memo, state, send.envelope, send.address)?;
         if memo.program.split_steps && !self.options.is_empty() {
-            self.steps.push(Planned { send: Some(index), envelope: send.envelope, is_dispatch: true, replies: Run::between(0, 0) });
+            self.steps.push(Planned {
+                send: Some(index),
+                envelope: send.envelope,
+                is_dispatch: true,
+                replies: Run::between(0, 0),
+            });
             return Ok(());
         }
         let span = memo.program.interpreter(send.slot as usize).machine.actions[send.action as usize].span;
@@ -97,11 +108,20 @@ impl Plan {
         Ok(())
     }
 
-    fn combine(&mut self, send: Option<usize>, envelope: u32, mut picker: Option<Picker<'_>>, span: Span) -> Result<(), Fault> {
-        let product = self.options.iter().fold(1_usize, |product, choices| product.saturating_mul(choices.count as usize));
+    fn combine(
+        &mut self,
+        send: Option<usize>,
+        envelope: u32,
+        mut picker: Option<Picker<'_>>,
+        span: Span,
+    ) -> Result<(), Fault> {
+        let product =
+            self.options.iter().fold(1_usize, |product, choices| product.saturating_mul(choices.count as usize));
         let count = if picker.is_some() { 1 } else { product };
         if count.saturating_mul(self.options.len()).saturating_add(self.replies.len()) > MOST_RECEPTIONS {
-            return Err(limits::exceeded(span, "the number of receptions in the steps of one state", MOST_RECEPTIONS).into());
+            return Err(
+                limits::exceeded(span, "the number of receptions in the steps of one state", MOST_RECEPTIONS).into()
+            );
         }
         for mut combination in 0..count {
             let first = self.replies.len();
@@ -110,7 +130,12 @@ impl Plan {
                 self.replies.push(choices.start + choice);
                 combination /= choices.len();
             }
-            self.steps.push(Planned { send, envelope, is_dispatch: false, replies: Run::between(first, self.replies.len()) });
+            self.steps.push(Planned {
+                send,
+                envelope,
+                is_dispatch: false,
+                replies: Run::between(first, self.replies.len()),
+            });
         }
         Ok(())
     }
@@ -124,7 +149,8 @@ impl Plan {
             (changes.collect::<Vec<_>>(), (!is_silent).then(|| memo.envelope(step.envelope).message.clone()))
         };
         let earlier: hashbrown::HashSet<_> = self.steps[..first].iter().map(identity).collect();
-        let fresh: Vec<Planned> = self.steps[first..].iter().filter(|step| !earlier.contains(&identity(step))).copied().collect();
+        let fresh: Vec<Planned> =
+            self.steps[first..].iter().filter(|step| !earlier.contains(&identity(step))).copied().collect();
         self.steps.splice(first.., fresh);
     }
 }

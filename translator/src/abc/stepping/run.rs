@@ -37,7 +37,17 @@ pub(in crate::abc) struct AbcRun {
 impl AbcRun {
     pub fn new(program: Arc<Program>, scheduler: Scheduler) -> Self {
         let (cursor, random) = (AbcCursor::new(program), random_stream(0, 0));
-        Self { cursor, scheduler, random, state: Vec::new(), taken: 0, taken_ever: 0, now: 0.0, is_watched: false, last: None }
+        Self {
+            cursor,
+            scheduler,
+            random,
+            state: Vec::new(),
+            taken: 0,
+            taken_ever: 0,
+            now: 0.0,
+            is_watched: false,
+            last: None,
+        }
     }
 
     fn forget_if_large(&mut self) {
@@ -75,7 +85,11 @@ impl Run for AbcRun {
             let mut random = self.random.clone();
             let mut pick = |count: usize| random.random_range(0..count);
             let AbcCursor { memo, plan, .. } = &mut self.cursor;
-            plan.make(memo, &self.state, if self.scheduler == Scheduler::UniformOutputs { Some(&mut pick) } else { None })?;
+            plan.make(
+                memo,
+                &self.state,
+                if self.scheduler == Scheduler::UniformOutputs { Some(&mut pick) } else { None },
+            )?;
             if plan.steps.is_empty() {
                 return Ok((done, Halt::Final));
             }
@@ -87,7 +101,10 @@ impl Run for AbcRun {
             if self.is_watched {
                 self.last = Some(self.cursor.story(step, &self.state)?);
             }
-            self.cursor.plan.changes(&step, &self.cursor.memo).for_each(|(slot, next)| self.state[slot as usize] = next);
+            self.cursor
+                .plan
+                .changes(&step, &self.cursor.memo)
+                .for_each(|(slot, next)| self.state[slot as usize] = next);
             self.taken += 1;
             (self.random, self.now) = (random, self.taken as f64);
         }

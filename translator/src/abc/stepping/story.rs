@@ -23,7 +23,12 @@ impl AbcCursor {
         });
         Part {
             name: program.name(slot).to_string(),
-            values: component.attributes.iter().map(|name| name.text.to_string()).zip(local.attributes.iter().cloned()).collect(),
+            values: component
+                .attributes
+                .iter()
+                .map(|name| name.text.to_string())
+                .zip(local.attributes.iter().cloned())
+                .collect(),
             observables: component.observables.iter().map(|name| name.text.to_string()).collect(),
             processes: processes.collect(),
         }
@@ -58,7 +63,11 @@ impl AbcCursor {
                 Some(_) => StepKind::Message,
             },
             actor: role(address.slot, address.action),
-            message: if step.send.is_some_and(|send| memo.sends[send].is_silent) { String::new() } else { format!("({})", fields.join(", ")) },
+            message: if step.send.is_some_and(|send| memo.sends[send].is_silent) {
+                String::new()
+            } else {
+                format!("({})", fields.join(", "))
+            },
             receivers: receivers.map(|reply| role(reply.slot as usize, reply.action as usize)).collect(),
             rate: None,
         })

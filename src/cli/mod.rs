@@ -1,0 +1,121 @@
+//! The command line.
+
+mod memory;
+mod resources;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::commands::{check, explore, export, lint};
+use crate::failure::Fallible;
+use crate::load::ModelOptions;
+use crate::terminal::{self, OutputOptions};
+pub(crate) use resources::Resources;
+
+/// Model checking and simulation of collective systems: AbC, CARMA, PALOMA and PEPA
+#[derive(Parser)]
+#[command(name = "abccheck", version, max_term_width = 110)]
+#[command(override_usage = "abccheck [check] <MODEL> [OPTIONS]\n       abccheck <COMMAND> [OPTIONS]")]
+#[command(after_help = "Example:\n  abccheck spec.abc --prop F2a\n\n\
+    Exit codes: 0 all holds, 1 a property fails, 2 bad input or a model error, 3 a limit left something unknown")]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Check(check::Check),
+    Explore(explore::Explore),
+    Lint(lint::Lint),
+    Export(export::Export),
+}
+
+/// The options that every command takes.
+#[derive(Clone, Debug, clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct Shared {
+    #[command(flatten)]
+    pub model: ModelOptions,
+    #[command(flatten)]
+    pub resources: Resources,
+    #[command(flatten)]
+    pub output: OutputOptions,
+}
+
+/// In order of precedence: of several, the greatest is the process's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Exit {
+    Success,
+    Unknown,
+    Failed,
+    BadInput,
+}
+
+impl Exit {
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Success => 0,
+            Self::Failed => 1,
+            Self::BadInput => 2,
+            Self::Unknown => 3,
+        }
+    }
+}
+
+fn dispatch(Cli { command, shared }: &Cli) -> Fallible<Exit> {
+    match command {
+        Command::Check(command) => command.run(shared),
+        Command::Explore(command) => command.run(shared),
+        Command::Lint(command) => command.run(shared),
+        Command::Export(command) => command.run(shared),
+    }
+}
+
+pub fn run_command_line() -> ExitCode {
+    std::panic::set_hook(Box::new(|panic| {
+        terminal::say(&format!("abccheck met an internal error and gives no result. Please report it.\n{panic}\n"));
+        terminal::exit_now(Exit::BadInput);
+    }));
+    let cli = Cli::parse_from(with_command_word(std::env::args_os().collect()));
+    resources::catch_interrupts();
+    let exit = cli.shared.resources.with_threads(|| dispatch(&cli)).unwrap_or_else(|failure| {
+        terminal::say(&crate::report::failure(&failure, terminal::Palette::of_stderr()));
+        Exit::BadInput
+    });
+    ExitCode::from(exit.code())
+}
+
+/// `abccheck MODEL` is `abccheck check MODEL`.
+fn with_command_word(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let mut cli = Cli::command();
+    cli.build();
+    let takes_value = |flag: &str| {
+        let names = |option: &clap::Arg| {
+            option.get_long().is_some_and(|long| Some(long) == flag.strip_prefix("--"))
+                || option.get_short().is_some_and(|short| flag == format!("-{short}"))
+        };
+        cli.get_arguments().find(|option| names(option)).map(|option| option.get_action().takes_values())
+    };
+    let mut words = arguments.iter().skip(1).map(|word| word.to_string_lossy());
+    let names_command = loop {
+        let Some(word) = words.next() else { break true };
+        match word.split_once('=').map_or((takes_value(&word), true), |(flag, _)| (takes_value(flag), false)) {
+            (Some(true), true) => drop(words.next()),
+            (Some(_), _) => {}
+            // A misspelt command is left for the parser to suggest the right one.
+            (None, _) => {
+                let is_word = word.chars().all(char::is_alphabetic) && !std::path::Path::new(&*word).exists();
+                break is_word || cli.find_subcommand(&*word).is_some();
+            }
+        }
+    };
+    if !names_command {
+        arguments.insert(1, "check".into());
+    }
+    arguments
+}

@@ -1,0 +1,93 @@
+//! `abccheck check`.
+
+use std::path::PathBuf;
+
+use clap::{Arg, ArgAction, ArgMatches};
+
+use crate::cli::{Exit, Shared};
+use crate::failure::Fallible;
+use crate::load::{Choice, Loaded, Wanted};
+use crate::report::json;
+use crate::report::text::{Detail, Report};
+use crate::terminal::Format;
+use crate::verify::{Results, SweepOptions, verify};
+
+/// Check a model's properties (the default command)
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  abccheck spec.abc --prop F2a\n  abccheck check spec.abc --formula 'AF FINAL' --const n=4"
+)]
+pub(crate) struct Check {
+    /// The model file
+    model: PathBuf,
+    #[command(flatten)]
+    choices: Choices,
+    /// Show every step and component of a long trace
+    #[arg(long)]
+    full_trace: bool,
+    #[command(flatten)]
+    sweep: SweepOptions,
+}
+
+impl Check {
+    pub fn run(&self, shared: &Shared) -> Fallible<Exit> {
+        let format = shared.output.format_among(&[Format::Text, Format::Json])?;
+        let limits = shared.resources.limits();
+        let wanted = if self.choices.0.is_empty() { Wanted::All } else { Wanted::Only(&self.choices.0) };
+        let loaded = super::open(&self.model, shared, wanted)?;
+        let seed = shared.resources.seed();
+        let results = shared.output.with_progress(&limits, "inputs", || verify(&loaded, &self.sweep, seed, &limits))?;
+        write(&results, &loaded, shared, format, if self.full_trace { Detail::Full } else { Detail::Usual })
+    }
+}
+
+/// Shows the warnings that checking added, and writes the results.
+pub(super) fn write(
+    results: &Results,
+    loaded: &Loaded,
+    shared: &Shared,
+    format: Format,
+    detail: Detail,
+) -> Fallible<Exit> {
+    let (output, sources) = (&shared.output, &loaded.sources);
+    output.warn(&results.warnings[loaded.warnings.len()..], sources);
+    let detail = if output.quiet { Detail::Verdicts } else { detail };
+    match format {
+        Format::Json => output.write_json(&json::results(results, sources))?,
+        _ => output
+            .write(&Report { results, sources, options: &shared.model, palette: output.palette(), detail }.text())?,
+    }
+    Ok(results.exit())
+}
+
+/// `--prop` and `--formula` in the order given, which a derived parser would lose.
+struct Choices(Vec<Choice>);
+
+impl clap::Args for Choices {
+    fn augment_args(command: clap::Command) -> clap::Command {
+        let repeated = |name, value| Arg::new(name).long(name).value_name(value).action(ArgAction::Append);
+        command
+            .arg(repeated("prop", "NAME").help("Check this property of the model [default: all of them]"))
+            .arg(repeated("formula", "TEXT").allow_hyphen_values(true).help("Check this formula"))
+    }
+
+    fn augment_args_for_update(command: clap::Command) -> clap::Command {
+        Self::augment_args(command)
+    }
+}
+
+impl clap::FromArgMatches for Choices {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given = |name, choice: fn(String) -> Choice| {
+            let values = matches.get_many::<String>(name).into_iter().flatten().cloned().map(choice);
+            matches.indices_of(name).into_iter().flatten().zip(values)
+        };
+        let mut choices: Vec<_> = given("prop", Choice::Named).chain(given("formula", Choice::Formula)).collect();
+        choices.sort_by_key(|(position, _)| *position);
+        Ok(Self(choices.into_iter().map(|(_, choice)| choice).collect()))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|choices| *self = choices)
+    }
+}

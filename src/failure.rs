@@ -1,0 +1,34 @@
+//! Why a job gave no result.
+
+use abccheck_lts::{Trace, Value};
+use abccheck_source::{Diagnostic, Fault, Sources};
+
+/// Bad usage, bad input or a model error, with all that is needed to show it.
+#[derive(Debug, Default)]
+pub(crate) struct Failure {
+    /// At least one error, among any warnings.
+    pub diagnostics: Vec<Diagnostic>,
+    pub sources: Sources,
+    /// The input that has a model error, and a shortest trace to it.
+    pub input: Vec<(String, Value)>,
+    pub trace: Option<Box<Trace>>,
+}
+
+pub(crate) type Fallible<T> = Result<T, Failure>;
+
+impl Failure {
+    pub fn new(message: impl Into<String>) -> Self {
+        Diagnostic::error(message).into()
+    }
+
+    pub fn located(fault: Fault, sources: &Sources) -> Self {
+        Self { sources: sources.clone(), ..Self::from(*fault) }
+    }
+}
+
+/// For an error that has no place in a source.
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self { diagnostics: vec![diagnostic], ..Self::default() }
+    }
+}

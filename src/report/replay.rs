@@ -1,0 +1,38 @@
+//! Command lines for a user to paste.
+
+use abccheck_lts::Value;
+
+use crate::load::{Choice, ModelOptions};
+use crate::verify::Answer;
+
+fn quoted(word: &str) -> String {
+    shlex::try_quote(word).map_or(String::new(), Into::into)
+}
+
+pub(crate) fn input_flags(input: &[(String, Value)]) -> String {
+    let flag = |(name, value): &(String, Value)| {
+        let value = format!("{value:#}");
+        let value = if value.contains('\'') { value } else { value.replace(' ', "") };
+        format!("--input {}", quoted(&format!("{name}={value}")))
+    };
+    input.iter().map(flag).collect::<Vec<_>>().join(" ")
+}
+
+/// The command that checks one property on the one input that it failed for.
+pub(crate) fn replay_command(model: &str, options: &ModelOptions, answer: &Answer) -> String {
+    let mut words = vec![
+        "abccheck check".to_owned(),
+        quoted(&if model.starts_with('-') { format!("./{model}") } else { model.to_owned() }),
+    ];
+    let mut flag = |flag: &str, value: &str| words.push(format!("--{flag} {}", quoted(value)));
+    options.language.iter().for_each(|language| flag("lang", &language.extension()));
+    options.property_files.iter().for_each(|file| flag("props", &file.to_string_lossy()));
+    options.constants.iter().for_each(|(name, value)| flag("const", &format!("{name}={value}")));
+    match &answer.choice {
+        Choice::Named(name) => flag("prop", name),
+        Choice::Formula(text) => flag("formula", text),
+    }
+    words.extend(options.split_steps.then(|| "--split-steps".to_owned()));
+    words.push(input_flags(&answer.input));
+    words.join(" ")
+}
