@@ -1,7 +1,7 @@
 //! Why a job gave no result.
 
 use abccheck_lts::{Trace, Value};
-use abccheck_source::{Diagnostic, Fault, Sources};
+use abccheck_source::{Diagnostic, Sources};
 
 /// Bad usage, bad input or a model error, with all that is needed to show it.
 #[derive(Debug, Default)]
@@ -21,8 +21,8 @@ impl Failure {
         Diagnostic::error(message).into()
     }
 
-    pub fn located(fault: Fault, sources: &Sources) -> Self {
-        Self { sources: sources.clone(), ..Self::from(*fault) }
+    pub fn located(error: Diagnostic, sources: &Sources) -> Self {
+        Self { sources: sources.clone(), ..Self::from(error) }
     }
 }
 

@@ -16,10 +16,11 @@ pub(super) fn parse_size(text: &str) -> Result<u64, &'static str> {
 
 /// Leaves room for the overshoot between two checks of the limit, and for other processes.
 pub(super) fn default_limit() -> Option<u64> {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory();
-    let available = Some(system.available_memory()).filter(|&bytes| bytes > 0);
-    let resident = available.into_iter().chain(control_group()).map(|bytes| bytes / 4 * 3);
+    let available = sysinfo::System::new().ok().map(|mut system| {
+        system.refresh_memory();
+        system.available_memory()
+    });
+    let resident = available.into_iter().filter(|&bytes| bytes > 0).chain(control_group()).map(|bytes| bytes / 4 * 3);
     resident.chain(address_space().map(|bytes| bytes / 2)).min()
 }
 

@@ -57,7 +57,7 @@ pub(crate) struct Loaded {
 impl Loaded {
     /// An error in this model, ready to show.
     pub fn failure(&self, fault: impl Into<Fault>) -> Failure {
-        Failure::located(fault.into(), &self.sources)
+        Failure::located(*fault.into(), &self.sources)
     }
 }
 

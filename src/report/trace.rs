@@ -81,7 +81,7 @@ impl<'a> Narrator<'a> {
             if position > 0 && self.indent + depth + line.chars().count() + item.chars().count() > WIDTH {
                 self.line(depth, &std::mem::replace(&mut line, " ".repeat(hanging)));
             }
-            line.extend([item, if position + 1 < items.len() { separator } else { "" }]);
+            line.extend([item.as_str(), if position + 1 < items.len() { separator } else { "" }]);
         }
         self.line(depth, &line);
     }

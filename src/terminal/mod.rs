@@ -8,7 +8,6 @@ use std::io::Write;
 
 pub(crate) use output::{Format, OutputOptions};
 pub(crate) use palette::Palette;
-pub(crate) use progress::Unit;
 
 use crate::cli::Exit;
 

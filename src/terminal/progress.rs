@@ -12,12 +12,9 @@ use super::OutputOptions;
 
 const REFRESH: Duration = Duration::from_millis(200);
 
-/// What a job counts as done: "inputs" or "runs".
-pub(crate) type Unit = &'static str;
-
 impl OutputOptions {
-    /// Shows on a terminal how far the job has come: a bar once it has a total, and otherwise its states.
-    pub fn with_progress<T>(&self, limits: &Limits, unit: Unit, job: impl FnOnce() -> T) -> T {
+    /// Shows on a terminal how far the job has come: a bar of inputs or runs once it has a total, and otherwise its states.
+    pub fn with_progress<T>(&self, limits: &Limits, unit: &str, job: impl FnOnce() -> T) -> T {
         if self.quiet || !std::io::stderr().is_terminal() {
             return job();
         }
@@ -36,7 +33,7 @@ impl OutputOptions {
     }
 }
 
-fn draw(bar: &ProgressBar, limits: &Limits, unit: Unit, elapsed: Duration) {
+fn draw(bar: &ProgressBar, limits: &Limits, unit: &str, elapsed: Duration) {
     let progress = limits.progress();
     let (states, total) = (progress.states.load(Relaxed), progress.total.load(Relaxed));
     let template = if total > 1 {

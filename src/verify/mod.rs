@@ -12,7 +12,7 @@ use abccheck_source::{Diagnostic, Fault};
 use crate::failure::{Failure, Fallible};
 use crate::load::Loaded;
 pub(crate) use inputs::Inputs;
-pub(crate) use results::{Answer, Engine, Results};
+pub(crate) use results::{Answer, Results};
 pub(crate) use tally::Counts;
 
 /// Which inputs are checked, and for how long.

@@ -2,7 +2,7 @@
 
 use abccheck_checker::Verdict;
 use abccheck_lts::{InputIndex, Limit, Trace, Value};
-use abccheck_source::{Diagnostic, Span};
+use abccheck_source::Diagnostic;
 
 use super::Counts;
 use crate::cli::Exit;
@@ -53,7 +53,6 @@ pub(crate) enum Engine {
 pub(crate) struct Answer {
     pub name: String,
     pub formula: String,
-    pub span: Span,
     pub choice: Choice,
     pub expected: Verdict,
     pub engine: Engine,
@@ -74,7 +73,6 @@ impl Answer {
         Self {
             name: property.name.clone(),
             formula: property.text.clone(),
-            span: property.span,
             choice: property.choice.clone(),
             expected: property.expects_to_hold.into(),
             engine,

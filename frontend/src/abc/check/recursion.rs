@@ -73,7 +73,7 @@ pub(super) fn refuse_unguarded(component: &Component, diagnostics: &mut Diagnost
             match process.kind {
                 ProcessKind::Prefix(_) => {}
                 ProcessKind::Call { definition, .. } => {
-                    drop(calls.add_edge(caller, NodeIndex::new(definition), process.span))
+                    calls.add_edge(caller, NodeIndex::new(definition), process.span);
                 }
                 _ => waiting.extend(&process.parts),
             }

@@ -199,7 +199,7 @@ impl<'a> Evaluator<'a> {
     }
 
     fn apply(&mut self, code: &Code, operator: Operator) -> Result<Value, Stop> {
-        let mut run = |this: &mut Self, operands: &[Value]| {
+        let run = |this: &mut Self, operands: &[Value]| {
             let value = operators::apply(operator, operands).map_err(|why| undefined(code, why))?;
             if !matches!(operator, Operator::Index | Operator::Length | Operator::Head) {
                 this.spend(length(&value) + operands.iter().map(length).sum::<usize>(), code)?;
