@@ -162,7 +162,7 @@ impl<'a> Narrator<'a> {
                         None if action.is_input => (action.span, format!("waits to receive {text}")),
                         None => (action.span, format!("offers {text}")),
                     };
-                    this.placed(4, &text, &this.place(span));
+                    this.line(4, &format!("{}  {text}", this.palette.faint(this.place(span))));
                 }
             });
         });

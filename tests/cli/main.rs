@@ -1,0 +1,6 @@
+//! The binary, tested from outside. It is one test target, since each target costs a link.
+
+mod abc_diagnostics;
+mod abc_language;
+mod check;
+mod session;
