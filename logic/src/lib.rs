@@ -6,6 +6,7 @@ mod expression;
 mod lexer;
 mod parser;
 mod pattern;
+pub mod probabilistic;
 mod proposition;
 mod tokens;
 pub mod uctl;
@@ -23,12 +24,17 @@ use parser::Parser;
 #[derive(Clone, Debug)]
 pub enum Property {
     Uctl(uctl::Formula),
+    Probabilistic(probabilistic::Formula),
 }
 
 /// Parses the formula in `span` and resolves its names. It gives `None` exactly if it has reported an error.
 pub fn compile(source: &Source, span: Span, model: &dyn Model, diagnostics: &mut Diagnostics) -> Option<Property> {
     let tokens = diagnostics.keep(tokens::Tokens::new(source, span))?;
     let mut parser = Parser::new(tokens, model, diagnostics);
-    let property = uctl::parse(&mut parser).map(Property::Uctl);
+    let property = if probabilistic::is_probabilistic(&parser) {
+        probabilistic::parse(&mut parser).map(Property::Probabilistic)
+    } else {
+        uctl::parse(&mut parser).map(Property::Uctl)
+    };
     parser.finish(property)
 }

@@ -19,6 +19,10 @@ pub(crate) struct Parser<'a> {
     pub binding_from: Option<Slot>,
     /// Whether a name that is both a constant and a measure is the constant.
     pub prefers_constants: bool,
+    /// Whether `/` is exact in a fixed value that has only integers.
+    pub divides_exactly: bool,
+    /// Present inside a probabilistic formula.
+    pub past: Option<crate::probabilistic::Past>,
     diagnostics: &'a mut Diagnostics,
     failed: bool,
     depth: usize,
@@ -39,6 +43,8 @@ impl<'a> Parser<'a> {
             variables: Vec::new(),
             binding_from: None,
             prefers_constants: false,
+            divides_exactly: false,
+            past: None,
             diagnostics,
             failed: false,
             depth: 0,

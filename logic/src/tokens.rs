@@ -89,6 +89,20 @@ impl<'a> Tokens<'a> {
         token
     }
 
+    /// The number of tokens that have been taken.
+    pub fn position(&self) -> usize {
+        self.at
+    }
+
+    pub fn return_to(&mut self, position: usize) {
+        self.at = position;
+    }
+
+    /// Changes the token at a position, and gives the old one.
+    pub fn replace(&mut self, position: usize, token: Token<'a>) -> Token<'a> {
+        std::mem::replace(&mut self.entries[position].token, token)
+    }
+
     /// Whether the token at `ahead` is one of these words or symbols.
     pub fn is(&self, ahead: usize, texts: &[&str]) -> bool {
         matches!(self.ahead(ahead), Token::Word(text) | Token::Symbol(text) if texts.contains(&text))

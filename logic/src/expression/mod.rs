@@ -4,6 +4,7 @@ mod evaluate;
 mod names;
 mod operators;
 mod parse;
+mod substitute;
 
 use std::sync::Arc;
 

@@ -92,6 +92,9 @@ impl<'a> Parser<'a> {
 
     /// The expression that starts with a word, which has been taken.
     pub(super) fn name(&mut self, name: &'a str, span: Span) -> Parsed {
+        if let Some(time) = self.recall(name, span)? {
+            return self.build(Operation::Observe(time), Vec::new(), span);
+        }
         let vocabulary = self.vocabulary;
         let is_call = self.tokens.at("(");
         let constant = lookup(&vocabulary.constants, name);

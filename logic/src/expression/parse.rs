@@ -36,7 +36,10 @@ impl Parser<'_> {
 
     /// A value. It stops before a comparison.
     pub fn value(&mut self) -> Parsed {
-        let value = self.level(0)?;
+        let mut value = self.level(0)?;
+        if self.divides_exactly {
+            value.make_real();
+        }
         Ok(self.folded(value))
     }
 

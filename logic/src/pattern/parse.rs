@@ -152,7 +152,7 @@ impl<'a> Parser<'a> {
         let span = self.tokens.span();
         let stands_alone = self.tokens.is(self.tokens.past(0), &[",", ")", "]"]);
         let term = match self.tokens.peek() {
-            Token::Symbol("*") => Term::Any,
+            Token::Symbol("*" | "?") => Term::Any,
             Token::Symbol("[") if stands_alone => {
                 self.tokens.advance();
                 return self.separated("]", |parser| parser.term(in_event)).map(Term::Vector);
