@@ -1,6 +1,7 @@
 //! The command line.
 
 mod memory;
+pub(crate) mod numbers;
 mod resources;
 
 use std::ffi::OsString;
@@ -8,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::commands::{check, explore, export, lint};
+use crate::commands::{check, explore, export, lint, simulate, steady};
 use crate::failure::Fallible;
 use crate::load::ModelOptions;
 use crate::terminal::{self, OutputOptions};
@@ -32,6 +33,8 @@ enum Command {
     Check(check::Check),
     Explore(explore::Explore),
     Lint(lint::Lint),
+    Simulate(simulate::Simulate),
+    Steady(steady::Steady),
     Export(export::Export),
 }
 
@@ -72,6 +75,8 @@ fn dispatch(Cli { command, shared }: &Cli) -> Fallible<Exit> {
         Command::Check(command) => command.run(shared),
         Command::Explore(command) => command.run(shared),
         Command::Lint(command) => command.run(shared),
+        Command::Simulate(command) => command.run(shared),
+        Command::Steady(command) => command.run(shared),
         Command::Export(command) => command.run(shared),
     }
 }

@@ -2,15 +2,18 @@
 
 use std::path::PathBuf;
 
+use abccheck_logic::Property;
+use abccheck_lts::Limits;
 use clap::{Arg, ArgAction, ArgMatches};
 
+use super::study::{self, Row};
 use crate::cli::{Exit, Shared};
 use crate::failure::Fallible;
-use crate::load::{Choice, Loaded, Wanted};
+use crate::load::{Choice, Loaded, Study, Wanted};
 use crate::report::json;
 use crate::report::text::{Detail, Report};
 use crate::terminal::Format;
-use crate::verify::{Results, SweepOptions, verify};
+use crate::verify::{ProbabilityOptions, Results, SweepOptions, verify};
 
 /// Check a model's properties (the default command)
 #[derive(clap::Args)]
@@ -25,18 +28,33 @@ pub(crate) struct Check {
     /// Show every step and component of a long trace
     #[arg(long)]
     full_trace: bool,
+    /// Draw a parameter study into this SVG file
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     sweep: SweepOptions,
+    #[command(flatten)]
+    probability: ProbabilityOptions,
 }
 
 impl Check {
     pub fn run(&self, shared: &Shared) -> Fallible<Exit> {
+        let wanted = if self.choices.0.is_empty() { Wanted::All } else { Wanted::Only(&self.choices.0) };
+        let seed = shared.resources.seed();
+        let check = |loaded: &Loaded, limits: &Limits| {
+            let is_sweep = loaded.properties.iter().all(|named| matches!(named.property, Property::Uctl(_)));
+            let job = || verify(loaded, &self.sweep, &self.probability, seed, limits);
+            shared.output.with_progress(limits, if is_sweep { "inputs" } else { "runs" }, job)
+        };
+        if let Some(study) = Study::of(&shared.model)? {
+            let row = |loaded: &Loaded, limits: &Limits| Ok(Row::checked(&check(loaded, limits)?, loaded));
+            return study::run(&study, &self.model, wanted, self.plot.as_deref(), shared, row);
+        }
+        study::refuse_plot(self.plot.as_deref())?;
         let format = shared.output.format_among(&[Format::Text, Format::Json])?;
         let limits = shared.resources.limits();
-        let wanted = if self.choices.0.is_empty() { Wanted::All } else { Wanted::Only(&self.choices.0) };
         let loaded = super::open(&self.model, shared, wanted)?;
-        let seed = shared.resources.seed();
-        let results = shared.output.with_progress(&limits, "inputs", || verify(&loaded, &self.sweep, seed, &limits))?;
+        let results = check(&loaded, &limits)?;
         write(&results, &loaded, shared, format, if self.full_trace { Detail::Full } else { Detail::Usual })
     }
 }

@@ -25,7 +25,9 @@ impl Explore {
         let limits = shared.resources.limits();
         let loaded = super::open(&self.model, shared, Wanted::NONE)?;
         let seed = shared.resources.seed();
-        let results = shared.output.with_progress(&limits, "inputs", || verify(&loaded, &self.sweep, seed, &limits))?;
+        let results = shared
+            .output
+            .with_progress(&limits, "inputs", || verify(&loaded, &self.sweep, &Default::default(), seed, &limits))?;
         super::check::write(&results, &loaded, shared, format, Detail::Usual)
     }
 }

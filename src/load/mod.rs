@@ -1,7 +1,10 @@
 //! From files to a compiled model and its properties.
 
+pub(crate) mod experiments;
 mod language;
+mod measures;
 mod properties;
+mod study;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -13,7 +16,9 @@ use abccheck_translator::{Request, Setting};
 
 use crate::failure::{Failure, Fallible};
 pub(crate) use language::Language;
+pub(crate) use measures::{Measures, argument};
 pub(crate) use properties::{Choice, NamedProperty, Wanted};
+pub(crate) use study::Study;
 
 /// How a model is read.
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -25,7 +30,7 @@ pub(crate) struct ModelOptions {
     /// Read this property file too
     #[arg(long = "props", global = true, value_name = "FILE")]
     pub property_files: Vec<PathBuf>,
-    /// Override a constant, a parameter or a rate
+    /// Override a constant, a parameter or a rate; FROM:STEP:TO or A,B,C gives a row for each value
     #[arg(long = "const", global = true, value_name = "NAME=VALUE", value_parser = assignment)]
     pub constants: Vec<(String, String)>,
     /// Pin an input to one value

@@ -19,7 +19,7 @@ pub(crate) fn results(results: &Results, sources: &Sources) -> Json {
     }
     json["complete"] = results.complete.into();
     if let Some(limit) = results.stopped {
-        json["stopped_by"] = format!("{limit:?}").to_lowercase().into();
+        json["stopped_by"] = self::limit(limit);
     }
     if let Some(sample) = results.sample {
         // The space may need more digits than a JSON number keeps.
@@ -33,6 +33,10 @@ pub(crate) fn results(results: &Results, sources: &Sources) -> Json {
     json
 }
 
+pub(crate) fn limit(limit: abccheck_lts::Limit) -> Json {
+    format!("{limit:?}").to_lowercase().into()
+}
+
 pub(crate) fn answer(answer: &Answer, sources: &Sources) -> Json {
     let mut json = json!({
         "name": answer.name,
@@ -41,6 +45,7 @@ pub(crate) fn answer(answer: &Answer, sources: &Sources) -> Json {
         "expected": answer.verdict.map(|_| verdict_word(answer.expected)),
         "engine": format!("{:?}", answer.engine).to_lowercase(),
     });
+    answer.estimate.iter().for_each(|estimate| estimate.add_to(&mut json));
     if let Some(reason) = &answer.reason {
         json["reason"] = reason.as_str().into();
     }

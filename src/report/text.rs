@@ -80,7 +80,13 @@ impl Report<'_> {
     }
 
     fn verdict(&self, answer: &Answer, width: usize) -> String {
-        let Some(verdict) = answer.verdict else { return String::new() };
+        let lines = answer.estimate.iter().flat_map(|estimate| estimate.lines(answer.verdict.is_none()));
+        let lines: String = lines.map(|line| format!("  {:width$}  {:7}  {line}\n", "", "")).collect();
+        let Some(verdict) = answer.verdict else {
+            let value = answer.estimate.as_ref().and_then(|estimate| estimate.value_text()).unwrap_or_default();
+            let (value, formula) = (self.palette.strong(format!("{value:7}")), self.palette.faint(&answer.formula));
+            return format!("  {:width$}  {value}  {formula}\n{lines}", answer.name);
+        };
         let mut notes = self.notes(answer);
         match (answer.expected, verdict) {
             (Verdict::Fails, Verdict::Fails) => notes.push("as expected".into()),
@@ -89,7 +95,7 @@ impl Report<'_> {
         }
         let notes = if notes.is_empty() { String::new() } else { format!("  ({})", notes.join(", ")) };
         let word = self.painted(verdict, format!("{:7}", verdict_word(verdict)));
-        format!("  {:width$}  {word}  {}{notes}\n", answer.name, self.palette.faint(&answer.formula))
+        format!("  {:width$}  {word}  {}{notes}\n{lines}", answer.name, self.palette.faint(&answer.formula))
     }
 
     /// The counter-example or witness, with its input and the command that shows it again.
@@ -100,6 +106,7 @@ impl Report<'_> {
         let title = match (&answer.trace, verdict) {
             (None, _) => "Failing input of",
             (_, Verdict::Holds) => "Witness for",
+            _ if answer.is_probabilistic => "Sample run against",
             _ => "Counter-example to",
         };
         narrator.text = format!("{} {}\n", self.painted(verdict, format!("{title} {}:", answer.name)), answer.formula);

@@ -6,7 +6,7 @@ mod progress;
 
 use std::io::Write;
 
-pub(crate) use output::{Format, OutputOptions};
+pub(crate) use output::{Format, OutputOptions, write_file};
 pub(crate) use palette::Palette;
 
 use crate::cli::Exit;

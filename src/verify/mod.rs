@@ -1,17 +1,22 @@
 //! Answers a model's properties.
 
+mod attack;
 mod inputs;
+mod probabilities;
 mod results;
 mod sweep;
 mod tally;
 
 use abccheck_logic::Property;
+use abccheck_logic::uctl::Formula;
 use abccheck_lts::{Explorer, InputIndex, Keep, Limit, Limits, Outcome, StateId, Trace};
 use abccheck_source::{Diagnostic, Fault};
+use abccheck_stochastic::Settings;
 
 use crate::failure::{Failure, Fallible};
-use crate::load::Loaded;
+use crate::load::{Loaded, NamedProperty};
 pub(crate) use inputs::Inputs;
+pub(crate) use probabilities::{Estimate, ProbabilityOptions};
 pub(crate) use results::{Answer, Results};
 pub(crate) use tally::Counts;
 
@@ -27,14 +32,57 @@ pub(crate) struct SweepOptions {
     pub sample: Option<std::num::NonZeroU64>,
 }
 
-/// Checks the loaded properties on one exploration of each input. With none, it only explores.
-pub(crate) fn verify(loaded: &Loaded, options: &SweepOptions, seed: u64, limits: &Limits) -> Fallible<Results> {
-    let inputs = Inputs::new(loaded.model.input_count(), options.sample, seed);
-    let formulas = loaded.properties.iter().map(|named| match &named.property {
-        Property::Uctl(formula) => formula.clone(),
+/// Answers the loaded properties. With none, it only explores.
+pub(crate) fn verify(
+    loaded: &Loaded,
+    options: &SweepOptions,
+    probability: &ProbabilityOptions,
+    seed: u64,
+    limits: &Limits,
+) -> Fallible<Results> {
+    let (mut branching, mut probabilistic) = (Vec::new(), Vec::new());
+    for named in &loaded.properties {
+        match &named.property {
+            Property::Uctl(formula) => branching.push((named, formula)),
+            Property::Probabilistic(formula) => probabilistic.push((named, formula)),
+        }
+    }
+    // These go first, as a search of an infinite model would use up the limits.
+    let settings = probability.settings(seed);
+    let estimated = probabilities::answer(loaded, &probabilistic, &settings, limits)?;
+    if branching.is_empty() && !probabilistic.is_empty() {
+        return Ok(estimated);
+    }
+    let mut results = search(loaded, &branching, options, &settings, limits)?;
+    let (mut searched, mut estimated) = (results.answers.into_iter(), estimated.answers.into_iter());
+    let in_order = loaded.properties.iter().filter_map(|named| match named.property {
+        Property::Uctl(_) => searched.next(),
+        Property::Probabilistic(_) => estimated.next(),
     });
-    let tally = sweep::sweep(loaded, formulas.collect(), &inputs, options.count_failures, limits)?;
-    tally.results(loaded, &loaded.properties.iter().collect::<Vec<_>>(), &inputs, options.count_failures)
+    results.answers = in_order.collect();
+    Ok(results)
+}
+
+/// Checks UCTL properties on one exploration of each input, and by random runs where that is too large.
+fn search(
+    loaded: &Loaded,
+    properties: &[(&NamedProperty, &Formula)],
+    options: &SweepOptions,
+    settings: &Settings,
+    limits: &Limits,
+) -> Fallible<Results> {
+    let inputs = Inputs::new(loaded.model.input_count(), options.sample, settings.seed);
+    let formulas = || properties.iter().map(|property| property.1.clone()).collect();
+    let tally = sweep::sweep(loaded, formulas(), &inputs, options.count_failures, limits)?;
+    let undecided = tally.properties.iter().map(|tally| tally.first_undecided.filter(|_| tally.failure.is_none()));
+    let undecided: Vec<_> = undecided.map(|position| position.map(|position| inputs.at(position))).collect();
+    let named: Vec<_> = properties.iter().map(|property| property.0).collect();
+    let mut results = tally.results(loaded, &named, &inputs, options.count_failures)?;
+    let may_simulate = settings.engine != Some(abccheck_stochastic::Engine::Numerical) && limits.ended().is_none();
+    if may_simulate && undecided.iter().any(Option::is_some) {
+        attack::attack(loaded, formulas(), &undecided, &mut results.answers, settings, limits)?;
+    }
+    Ok(results)
 }
 
 /// The one input of a model, for a command that works on a single system.

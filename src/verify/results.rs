@@ -1,10 +1,11 @@
 //! What checking a model found, in the form that every report reads.
 
 use abccheck_checker::Verdict;
+use abccheck_logic::Property;
 use abccheck_lts::{InputIndex, Limit, Trace, Value};
 use abccheck_source::Diagnostic;
 
-use super::Counts;
+use super::{Counts, Estimate};
 use crate::cli::Exit;
 use crate::load::{Choice, Loaded, NamedProperty};
 use crate::report::grouped;
@@ -47,6 +48,8 @@ impl Sample {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Engine {
     Exhaustive,
+    Numerical,
+    Statistical,
 }
 
 #[derive(Clone, Debug)]
@@ -66,6 +69,10 @@ pub(crate) struct Answer {
     /// The input that the verdict or its trace is about.
     pub input: Vec<(String, Value)>,
     pub trace: Option<Box<Trace>>,
+    /// Its trace is then an illustration, and no proof.
+    pub is_probabilistic: bool,
+    /// What a numerical solution or random runs found.
+    pub estimate: Option<Box<Estimate>>,
 }
 
 impl Answer {
@@ -82,6 +89,8 @@ impl Answer {
             undecided_inputs: 0,
             input: Vec::new(),
             trace: None,
+            is_probabilistic: matches!(property.property, Property::Probabilistic(_)),
+            estimate: None,
         }
     }
 }

@@ -62,6 +62,7 @@ pub(super) struct PropertyTally {
     pub success: Option<Example>,
     pub failing: u64,
     pub undecided: u64,
+    pub first_undecided: Option<InputIndex>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -94,7 +95,10 @@ impl Tally {
             match verdict {
                 _ if property.failure.is_some() && !count_failures => {}
                 Verdict::Holds => drop(property.success.get_or_insert(example)),
-                Verdict::Unknown => property.undecided += 1,
+                Verdict::Unknown => {
+                    property.undecided += 1;
+                    property.first_undecided.get_or_insert(record.position);
+                }
                 Verdict::Fails => {
                     property.failing += 1;
                     property.failure.get_or_insert(example);
