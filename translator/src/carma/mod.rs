@@ -7,6 +7,7 @@ mod evaluate;
 mod join;
 mod loading;
 mod model;
+mod network;
 mod program;
 mod show;
 mod simulator;

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use abccheck_frontend::carma::Type;
 use abccheck_frontend::carma::tree::Symbol;
 use abccheck_lts::{
-    self as lts, Cursor, EventName, Interner, Measure, Model, Observable, Query, Run, Vocabulary, random_stream,
+    self as lts, Cursor, EventName, Interner, Label, MeanField, Measure, Model, Observable, Query, Run, Translation,
+    Vocabulary, random_stream,
 };
 use abccheck_source::{Diagnostic, Fault, Span};
 use parking_lot::Mutex;
@@ -13,6 +14,7 @@ use parking_lot::Mutex;
 use super::cursor::Explorer;
 use super::dice::Dice;
 use super::evaluate::{Evaluator, Question};
+use super::network;
 use super::program::{Configuration, Program};
 use super::simulator::Simulator;
 use super::value::Value;
@@ -144,6 +146,25 @@ impl Model for Carma {
 
     fn run(&self) -> Result<Box<dyn Run>, Fault> {
         Ok(Box::new(Simulator::new(self.shared.clone())))
+    }
+
+    fn mean_field(&self) -> Result<Box<dyn MeanField>, Fault> {
+        Ok(Box::new(network::Equations::new(&self.shared)?))
+    }
+
+    fn translate(&self, to: Translation) -> Result<Option<String>, Fault> {
+        if to != Translation::Prism {
+            return Ok(None);
+        }
+        let (mut measures, mut questions) = (Vec::new(), Vec::new());
+        for Measure { name, default_arguments, .. } in &self.vocabulary.measures {
+            for arguments in default_arguments {
+                let what = self.observable(Query::Measure { name, arguments })?;
+                let label = Label { name: name.clone(), terms: arguments.clone() };
+                measures.push((label.to_string(), self.shared.question(&mut questions, what).clone()));
+            }
+        }
+        Ok(network::prism(&self.shared, &measures))
     }
 }
 

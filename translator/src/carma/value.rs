@@ -24,6 +24,8 @@ pub enum Value {
     Record(u32, Items),
     /// Bounds on a real that varies over a stretch of time. No store holds one.
     Between(Arc<[Real; 2]>),
+    /// The number of a formula in unknown counts. No store holds one either.
+    Formula(u32),
 }
 
 pub type Items = Arc<Vec<Value>>;
@@ -109,7 +111,7 @@ impl Value {
     }
 
     pub fn varies(&self) -> bool {
-        matches!(self, Self::Between(_)) || self.parts().iter().any(Self::varies)
+        matches!(self, Self::Between(_) | Self::Formula(_)) || self.parts().iter().any(Self::varies)
     }
 
     /// The number of values in it, and their depth.

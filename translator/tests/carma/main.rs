@@ -3,6 +3,7 @@
 mod agreement;
 mod diagnostics;
 mod language;
+mod mean_field;
 mod random_models;
 mod semantics;
 mod time;

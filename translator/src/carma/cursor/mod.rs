@@ -11,9 +11,12 @@ mod successors;
 use std::sync::Arc;
 
 use abccheck_lts::{self as lts, Cursor, InputIndex, Label, LabelSet, Observable, Snapshot, Steps, Story};
-use abccheck_source::Fault;
+use abccheck_source::{Diagnostic, Fault};
 
-use self::memory::{Memory, Tables};
+pub use self::memory::{Effect, Fate, Memory};
+pub use self::obstacles::{reachable_branches, refuse_obstacles};
+
+use self::memory::Tables;
 use self::successors::Successors;
 use super::agent::Agent;
 use super::evaluate::{Census, Evaluator, Question};
@@ -29,15 +32,15 @@ pub struct Explorer {
 }
 
 /// A state with its ids looked up.
-struct Present {
-    globals: (u32, Arc<[Value]>),
-    agents: Vec<Population>,
+pub struct Present {
+    pub globals: (u32, Arc<[Value]>),
+    pub agents: Vec<Population>,
 }
 
-struct Population {
-    id: u32,
-    agent: Arc<Agent>,
-    count: u32,
+pub struct Population {
+    pub id: u32,
+    pub agent: Arc<Agent>,
+    pub count: u32,
 }
 
 impl Census for Present {
@@ -64,7 +67,10 @@ fn pairs(state: &[u32]) -> impl Iterator<Item = (u32, u32)> {
 
 impl Explorer {
     pub fn new(shared: Arc<Shared>) -> Result<Self, Fault> {
-        obstacles::refuse(&shared)?;
+        refuse_obstacles(&shared, false, |span, reason| {
+            let error = Diagnostic::error(format!("the model cannot be explored, because {reason}"));
+            error.at(span, "this is the reason").help("it can be simulated, and its probabilities estimated").into()
+        })?;
         Ok(Self::sharing(shared, Arc::default()))
     }
 

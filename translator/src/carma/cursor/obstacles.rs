@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use abccheck_frontend::carma::Reads;
 use abccheck_frontend::carma::tree::{Command, Next, Statement, Term, visit};
-use abccheck_source::{Diagnostic, Fault, Span};
+use abccheck_source::{Fault, Span};
 
 use crate::carma::model::Shared;
 
@@ -42,26 +42,22 @@ pub fn reachable_branches(shared: &Shared) -> BTreeSet<usize> {
     branches
 }
 
-pub fn refuse(shared: &Shared) -> Result<(), Fault> {
-    let obstacle = |span: Option<Span>, reason: &str| match span {
-        Some(span) => {
-            let error = Diagnostic::error(format!("the model cannot be explored, because {reason}"))
-                .at(span, "this is the reason");
-            Err(Fault::from(error.help("it can be simulated, and its probabilities estimated")))
-        }
-        None => Ok(()),
-    };
-    let timeless = |reads: &Reads| {
-        obstacle(reads.now, "it depends on `now`")?;
+/// With `timed_rules`, rates, probabilities and weights may depend on `now`.
+pub fn refuse_obstacles(shared: &Shared, timed_rules: bool, error: fn(Span, &str) -> Fault) -> Result<(), Fault> {
+    let obstacle = |span: Option<Span>, reason: &str| span.map_or(Ok(()), |span| Err(error(span, reason)));
+    let now = if timed_rules { "something other than a rate depends on `now`" } else { "it depends on `now`" };
+    let discrete = |reads: &Reads| {
+        obstacle(reads.now, now)?;
         obstacle(reads.continuous, "it draws a continuous random value")
     };
     let program = &shared.program;
     for index in reachable_branches(shared) {
         let (facts, branch) = (&program.branches[index], &program.model.branches[index]);
-        [&facts.guards, &facts.predicate, &facts.payload, &facts.update].into_iter().try_for_each(timeless)?;
+        [&facts.guards, &facts.predicate, &facts.payload, &facts.update].into_iter().try_for_each(discrete)?;
         if branch.payload().is_some() {
             let action = &program.actions[branch.action];
-            [&action.rate, &action.reception, &action.update].into_iter().try_for_each(timeless)?;
+            discrete(&action.update)?;
+            obstacle(action.rate.now.or(action.reception.now).filter(|_| !timed_rules), now)?;
             obstacle(action.rate.random.or(action.reception.random), "a rate, a probability or a weight is random")?;
         }
     }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use abccheck_frontend::carma::tree::{Branch, Next, Statement};
 use abccheck_source::{Diagnostic, Span};
 
-use super::{Evaluator, Lack, Outcome, Stop, Writable, fault};
+use super::{Evaluator, Lack, Outcome, Stop, Writable, fault, unfit};
 use crate::carma::agent::Agent;
 use crate::carma::join::Half;
 use crate::carma::value::Value;
@@ -121,6 +121,12 @@ impl<'a> Evaluator<'a> {
         self.checked(number, what, most, action, span)
     }
 
+    /// What a rule gives for a sender and a receiver, which may be a formula.
+    pub fn rule_value(&mut self, rule: &[Statement], [sender, receiver]: [&'a Agent; 2]) -> Outcome {
+        (self.sender, self.receiver) = (Some(sender), Some(receiver));
+        Ok(self.run(rule)?.map_or(Value::real(1.0), |(value, _)| value))
+    }
+
     fn rule(&mut self, rule: &[Statement]) -> Outcome<((f64, f64), Span)> {
         match self.run(rule)? {
             None => Ok(((1.0, 1.0), Span::default())),
@@ -160,7 +166,11 @@ impl<'a> Evaluator<'a> {
             Question::Global(global) => Ok(self.globals[*global].clone()),
             Question::Measure(measure, arguments) => {
                 self.receive(arguments);
-                self.number(&self.program.model.measures[*measure].value).map(Value::real)
+                let measure = &self.program.model.measures[*measure].value;
+                match self.value(measure)? {
+                    number @ (Value::Real(_) | Value::Formula(_)) => Ok(number),
+                    other => Err(unfit(measure, &other, "a number")),
+                }
             }
         }
     }

@@ -3,11 +3,13 @@
 use std::borrow::Cow;
 
 use abccheck_frontend::carma::tree::{Aggregate, Statistic};
+use abccheck_source::Diagnostic;
 
 use super::{Evaluator, Outcome, Stop, fault, unfit};
 use crate::carma::agent::Agent;
 use crate::carma::join::Half;
 use crate::carma::value::{Real, Value};
+use crate::population::{Function, Term};
 
 /// The collective, as aggregates read it.
 pub trait Census {
@@ -21,11 +23,6 @@ pub trait Census {
     /// An aggregate over the components that have this key, unless only a scan can tell.
     fn tally(&self, _aggregate: usize, _key: &[Value]) -> Option<f64> {
         None
-    }
-
-    /// Whether counts are real numbers.
-    fn is_fluid(&self) -> bool {
-        false
     }
 }
 
@@ -49,6 +46,14 @@ fn summary(statistic: Statistic, values: impl Iterator<Item = (f64, f64)>) -> f6
     }
 }
 
+fn result(statistic: Statistic, low: f64, high: f64) -> Value {
+    match statistic {
+        Statistic::Count => Value::Int(low as i32),
+        _ if low.is_nan() => Value::real(low),
+        _ => Value::between(low, high),
+    }
+}
+
 fn selects(aggregate: &Aggregate, agent: &Agent) -> bool {
     aggregate.prototype.is_none_or(|prototype| prototype == agent.prototype) && agent.is_in(&aggregate.states)
 }
@@ -65,23 +70,40 @@ impl<'a> Evaluator<'a> {
             },
             _ => None,
         };
-        let (low, high) = match tallied {
-            Some(result) => (result, result),
-            None => {
-                let outer = std::mem::take(&mut self.own);
-                let bounds = self.scan(index, census);
-                self.own = outer;
-                bounds?
-            }
-        };
-        Ok(match aggregate.statistic {
-            Statistic::Count if !census.is_fluid() => Value::Int(low as i32),
-            _ if low.is_nan() => Value::real(low),
-            _ => Value::between(low, high),
-        })
+        if let Some(tallied) = tallied {
+            return Ok(result(aggregate.statistic, tallied, tallied));
+        }
+        let outer = std::mem::take(&mut self.own);
+        let result = if self.symbols.is_some() { self.summed(index, census) } else { self.scan(index, census) };
+        self.own = outer;
+        result
     }
 
-    fn scan(&mut self, index: usize, census: &'a dyn Census) -> Outcome<(f64, f64)> {
+    /// An aggregate as a formula, in which the census's agents are the unknowns.
+    fn summed(&mut self, index: usize, census: &'a dyn Census) -> Outcome {
+        let (aggregate, mut counts, mut values) = (&self.program.model.aggregates[index], Vec::new(), Vec::new());
+        if matches!(aggregate.statistic, Statistic::Minimum | Statistic::Maximum) {
+            let error =
+                Diagnostic::error("a mean field has no minimum or maximum").at(aggregate.span, "this needs one");
+            return Err(error.help("it has counts and averages; `--measure` picks among the measures").into());
+        }
+        for (species, (agent, _)) in (0..).zip(census.agents(index)).filter(|(_, (agent, _))| selects(aggregate, agent))
+        {
+            self.own = (agent.prototype, Cow::Borrowed(&agent.store));
+            if self.predicate(&aggregate.predicate)?
+                && let Some((value, _)) = self.examined(aggregate)?
+            {
+                counts.push(Term::Count(species));
+                values.push(Term::product([Term::Constant(value), Term::Count(species)]));
+            }
+        }
+        let (symbols, is_count) = (self.symbols(aggregate.span)?, aggregate.statistic == Statistic::Count);
+        let count = symbols.share(Term::sum(counts));
+        Ok(symbols
+            .value(if is_count { count } else { Term::apply(Function::Divide, [Term::sum(values), count]) }, is_count))
+    }
+
+    fn scan(&mut self, index: usize, census: &'a dyn Census) -> Outcome {
         let (aggregate, mut values) = (&self.program.model.aggregates[index], Vec::new());
         for (agent, count) in census.agents(index).filter(|(agent, _)| selects(aggregate, agent)) {
             self.spend(1, aggregate.span)?;
@@ -92,7 +114,7 @@ impl<'a> Evaluator<'a> {
         }
         let low = summary(aggregate.statistic, values.iter().map(|&((low, _), count)| (low, count)));
         let high = || summary(aggregate.statistic, values.iter().map(|&((_, high), count)| (high, count)));
-        Ok((low, if self.now.0 < self.now.1 { high() } else { low }))
+        Ok(result(aggregate.statistic, low, if self.now.0 < self.now.1 { high() } else { low }))
     }
 
     /// Bounds on the value of the component in hand, which is left out if it has none.

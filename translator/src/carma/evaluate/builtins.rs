@@ -16,7 +16,10 @@ impl Evaluator<'_> {
             B::Not => Value::Bool(!self.truth(&arguments[0])?),
             B::Widen => match self.value(&arguments[0])? {
                 Value::Int(integer) => Value::real(integer.into()),
-                other => other,
+                other => match self.formulas(&other, &Value::Int(0)) {
+                    Some(formulas) => return self.formula_function(builtin, formulas, span),
+                    None => other,
+                },
             },
             B::List => Value::List(self.parts(arguments)?.into()),
             B::Set => Value::set(self.steady_parts(arguments)?),
@@ -51,6 +54,9 @@ impl Evaluator<'_> {
             (Some(a), _) if builtin == Builtin::Int => Ok(Value::Int(a as i32)),
             (Some(a), Some(b)) => Ok(Value::real(real_function(builtin, a, b))),
             _ => {
+                if let Some(formulas) = self.formulas(&a, &b) {
+                    return self.formula_function(builtin, formulas, span);
+                }
                 let first = a.bounds().ok_or_else(|| unfit(&arguments[0], &a, "a number"))?;
                 let second = b.bounds().ok_or_else(|| unfit(&arguments[1], &b, "a number"))?;
                 self.bound_function(builtin, first, second, span)
@@ -125,7 +131,7 @@ impl Evaluator<'_> {
     }
 }
 
-pub(super) fn real_function(function: Builtin, a: f64, b: f64) -> f64 {
+pub fn real_function(function: Builtin, a: f64, b: f64) -> f64 {
     match function {
         Builtin::Negate => -a,
         Builtin::Abs => a.abs(),

@@ -28,6 +28,7 @@ impl Evaluator<'_> {
                 agent.map_or(Value::None, |agent| program.attribute(agent, *attribute))
             }
             Term::Global(global) => self.globals[*global].clone(),
+            Term::Now if self.symbols.is_some() => Value::Formula(0),
             Term::Now => Value::between(self.now.0, self.now.1),
             Term::Binary(operator, operands) => return self.binary(*operator, operands, expression.span),
             Term::Conditional(parts) => {
@@ -115,7 +116,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn varies(&self, value: &Value) -> bool {
-        self.now.0 < self.now.1 && value.varies()
+        (self.now.0 < self.now.1 || self.symbols.is_some()) && value.varies()
     }
 
     pub(super) fn field_position(&self, record: u32, field: Symbol) -> Option<usize> {

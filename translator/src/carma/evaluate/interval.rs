@@ -20,7 +20,7 @@ const ANY: Bounds = (f64::NEG_INFINITY, f64::INFINITY);
 const MOST_OPEN: u64 = 16;
 
 impl Evaluator<'_> {
-    fn open(&mut self, options: usize, span: Span) -> Outcome<usize> {
+    pub(super) fn open(&mut self, options: usize, span: Span) -> Outcome<usize> {
         self.calls.open_choices += 1;
         if self.calls.open_choices > MOST_OPEN {
             return Err(Stop::TooWide(span));

@@ -10,6 +10,7 @@ mod interval;
 mod operators;
 mod places;
 mod statements;
+mod symbolic;
 
 use std::borrow::Cow;
 
@@ -18,6 +19,8 @@ use abccheck_source::{Diagnostic, Fault, Span, limits};
 
 pub use actions::Question;
 pub use aggregates::{Census, average};
+pub use builtins::real_function;
+pub use symbolic::{Auxiliary, Symbols};
 
 use super::agent::Agent;
 use super::dice::Dice;
@@ -31,7 +34,7 @@ pub enum Stop {
     /// `none` was used as if it were a value. That makes a predicate false, and is a fault elsewhere.
     Absent(Span, Lack),
     Fault(Fault),
-    /// The stretch of time is too long to bound the value over.
+    /// A definite value is needed, where there are only bounds or a formula.
     TooWide(Span),
     Unloaded(Needed, Span),
 }
@@ -89,7 +92,7 @@ fn unfit(expression: &Expr, value: &Value, wanted: &str) -> Stop {
         (Value::None, Term::Index(_)) => Stop::Absent(expression.span, Lack::Element),
         (Value::None, Term::Attribute(..)) => Stop::Absent(expression.span, Lack::Attribute),
         (Value::None, _) => Stop::Absent(expression.span, Lack::Other),
-        (Value::Between(_), _) => Stop::TooWide(expression.span),
+        (Value::Between(_) | Value::Formula(_), _) => Stop::TooWide(expression.span),
         _ => fault(expression.span, format!("this is not {wanted}")),
     }
 }
@@ -118,6 +121,7 @@ pub struct Evaluator<'a> {
     /// A moment, or the ends of a stretch of time over which values are to be bounded.
     now: (f64, f64),
     dice: Option<&'a mut Dice>,
+    symbols: Option<&'a mut Symbols>,
     writable: Writable,
     locals: Vec<Value>,
     /// Where the locals of the current call start.
@@ -145,6 +149,7 @@ impl<'a> Evaluator<'a> {
             census: None,
             now: (now, now),
             dice: None,
+            symbols: None,
             writable: Writable::Nothing,
             locals: Vec::new(),
             base: 0,
@@ -177,6 +182,12 @@ impl<'a> Evaluator<'a> {
     /// Makes `now` stand for every time from the present one to `end`. The dice decide what that leaves open.
     pub fn until(mut self, end: f64) -> Self {
         self.now.1 = end;
+        self
+    }
+
+    /// Makes the counts and the time unknowns. The dice decide what that leaves open.
+    pub fn symbolic(mut self, symbols: &'a mut Symbols) -> Self {
+        self.symbols = Some(symbols);
         self
     }
 

@@ -25,10 +25,11 @@ impl Evaluator<'_> {
     #[inline(never)]
     fn combine(&mut self, operator: Operator, [a, b]: [Value; 2], operands: &[Expr; 2], span: Span) -> Outcome {
         let is_equality = matches!(operator, Operator::Equal | Operator::Unequal);
-        // In a mean field counts are real, and must still compare with integers.
-        let by_content = is_equality && !self.census.is_some_and(|census| census.is_fluid());
-        if let (Some(a), Some(b), false) = (a.number(), b.number(), by_content) {
+        if let (Some(a), Some(b), false) = (a.number(), b.number(), is_equality) {
             return reals(operator, a, b, span);
+        }
+        if let Some(formulas) = self.formulas(&a, &b) {
+            return self.formula_binary(operator, formulas, span);
         }
         let is_open = self.varies(&a) || self.varies(&b);
         if let (Some(a), Some(b), true) = (a.bounds(), b.bounds(), is_open) {
