@@ -11,6 +11,7 @@ use clap::ValueEnum;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Language {
     Abc,
+    Carma,
     Paloma,
     Pepa,
 }
@@ -23,6 +24,7 @@ impl Language {
     pub fn toolchain(self) -> (Dialect, Translator) {
         match self {
             Self::Abc => (abccheck_frontend::abc::DIALECT, abccheck_translator::abc::load),
+            Self::Carma => (abccheck_frontend::carma::DIALECT, abccheck_translator::carma::load),
             Self::Paloma => (MEASURES, abccheck_translator::paloma::load),
             Self::Pepa => (Dialect { percent_comments: true, ..MEASURES }, abccheck_translator::pepa::load),
         }
