@@ -1,9 +1,10 @@
 //! A CARMA system behind the model interface.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use abccheck_frontend::carma::Type;
-use abccheck_frontend::carma::tree::Symbol;
+use abccheck_frontend::carma::tree::Branch;
 use abccheck_lts::{
     self as lts, Cursor, EventName, Interner, Label, MeanField, Measure, Model, Observable, Query, Run, Translation,
     Vocabulary, random_stream,
@@ -11,7 +12,7 @@ use abccheck_lts::{
 use abccheck_source::{Diagnostic, Fault, Span};
 use parking_lot::Mutex;
 
-use super::cursor::Explorer;
+use super::cursor::{Explorer, reachable_branches};
 use super::dice::Dice;
 use super::evaluate::{Evaluator, Question};
 use super::network;
@@ -26,10 +27,20 @@ pub struct Shared {
     pub initial: Configuration,
     /// The first random value in the global store or the collective.
     pub random_start: Option<Span>,
+    /// By branch: whether a cursor has seen it taken.
+    taken: Vec<AtomicBool>,
     questions: Mutex<Interner<Question>>,
 }
 
 impl Shared {
+    #[inline]
+    pub fn note_taken(&self, branch: usize) {
+        // Reading first leaves the cache line shared among threads.
+        if !self.taken[branch].load(Relaxed) {
+            self.taken[branch].store(true, Relaxed);
+        }
+    }
+
     /// What an observable asks. `known` saves a thread from taking the lock again.
     pub fn question<'a>(&self, known: &'a mut Vec<Question>, what: Observable) -> &'a Question {
         if known.len() <= what.0 as usize {
@@ -50,8 +61,9 @@ impl Carma {
         let parts = [&program.system().store, &program.system().collective];
         let random_start = parts.into_iter().find_map(|part| program.model.statement_reads(part).random);
         let vocabulary = vocabulary(&program)?;
+        let taken = program.branches.iter().map(|_| AtomicBool::new(false)).collect();
         Ok(Self {
-            shared: Arc::new(Shared { program, initial, random_start, questions: Mutex::default() }),
+            shared: Arc::new(Shared { program, initial, random_start, taken, questions: Mutex::default() }),
             vocabulary,
         })
     }
@@ -152,6 +164,19 @@ impl Model for Carma {
         Ok(Box::new(network::Equations::new(&self.shared)?))
     }
 
+    fn coverage(&self) -> Vec<Diagnostic> {
+        let model = &self.shared.program.model;
+        let idle =
+            reachable_branches(&self.shared).into_iter().filter(|&branch| !self.shared.taken[branch].load(Relaxed));
+        let warn = |branch: &Branch| {
+            let kind = if branch.payload().is_some() { "output" } else { "input" };
+            let warning =
+                Diagnostic::warning(format!("this {kind} of `{}` never happens", model.actions[branch.action]));
+            warning.at(branch.span, "no reachable state allows it")
+        };
+        idle.map(|branch| warn(&model.branches[branch])).collect()
+    }
+
     fn translate(&self, to: Translation) -> Result<Option<String>, Fault> {
         if to != Translation::Prism {
             return Ok(None);
@@ -224,11 +249,9 @@ fn imported(program: &Program, given: &lts::Value, wanted: &Type) -> Option<Valu
         }
         (_, Type::Real) => given.number().map(Value::real),
         (lts::Value::Bool(truth), Type::Bool) => Some(Value::Bool(*truth)),
-        (lts::Value::Atom(name), Type::Enum(_)) => model
-            .members
-            .iter()
-            .find(|&&member| model.name(member) == name)
-            .map(|&member: &Symbol| Value::Symbol(member)),
+        (lts::Value::Atom(name), Type::Enum(_)) => {
+            model.members.iter().find(|&&member| model.name(member) == name).map(|&member| Value::Symbol(member))
+        }
         (_, Type::Location) => {
             program.space.as_ref()?.locations().parts().iter().find(|node| program.exported(node).same(given)).cloned()
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use abccheck_frontend::carma::Reads;
-use abccheck_frontend::carma::tree::{Branch, Command, Rules, Specification, Statement, System, Term};
+use abccheck_frontend::carma::tree::{Branch, Command, Rules, Specification, Statement, Statistic, System, Term};
 
 use super::agent::Agent;
 use super::join::{Join, Side};
@@ -83,7 +83,8 @@ impl Program {
             let join = Join::new(&model, aggregate.predicate.conjuncts(), side);
             let is_own =
                 matches!(aggregate.value.term, Term::Int(_)) || side(&model.reads([&aggregate.value])) == Side::Member;
-            (join.is_exact && is_own).then_some(join)
+            (join.is_exact && is_own && (aggregate.statistic == Statistic::Count || join.asker.endings.is_empty()))
+                .then_some(join)
         });
         Self {
             system,

@@ -114,7 +114,8 @@ fn faults_in_a_run_and_obstacles_to_exploring() {
     let mut report = String::new();
     for (update, environment) in cases {
         let text = format!(
-            "fun int forgetful() {{ }} fun int forever() {{ list<int> l = [: 1 :]; for i from 0 by 0 to 1 {{ l = tail(l + l + l); l = l + l; }} return 0; }}
+            "fun int forgetful() {{ }} fun int forever() {{ list<int> l = [: 1 :];
+               for i from 0 by 0 to 1 {{ l = (size(l) < 1000 ? l + l : tail(l)); }} return 0; }}
              component C() {{ store {{ n = 0; l = [: 0 :]; }} behaviour {{ P = go*<>{{ n = n + 1; {update} }}.P + go*().P; }} init {{ P }} }}
              system S {{ collective {{ new C()<2>; }} environment {{ {environment} }} }}"
         );

@@ -16,7 +16,8 @@ impl Writer {
         let action = self.pick("a ~ a ~ b ~ c* ~ c* ~ d*");
         let predicates = "~ ~ [x == my.x] ~ [my.y == x && y > 0] ~ [x != my.y] ~ [x == (my.x + 1) % 3 && y == my.y] ~ \
             [x + my.x < 3] ~ [p == my.x] ~ [q != 1] ~ [p > 0 || x == 0] ~ [my.x > 0 && twice(x) == 2 / my.x] ~ \
-            [x > my.x && 2 / x == my.y] ~ [x < my.x && y == 2 / my.x]";
+            [x in [: my.x, my.y, 2 :] && y == my.y] ~ [x == my.x || my.y == x] ~ [y == 0 || y == my.x + 1] ~ \
+            [x <= my.x && (x == my.x || x == 2 / my.x - 1)] ~ [x > my.x && 2 / x == my.y] ~ [x < my.x && y == 2 / my.x]";
         let updates = format!(
             "~ x = (x + 1) % 3; ~ y = x; x = 0; ~ x = U(0, 1, 2); ~ y = selectFrom(0:1.0, 2:3.0); ~ {own} = x;"
         );
@@ -55,6 +56,7 @@ pub fn model(seed: u64) -> String {
     let weights = "~ return 5; ~ return receiver.y; ~ return global.g; ~ return #{ A[P] | my.x == receiver.x }; ~ return sender.x;";
     let rates = "~ return 2.5; ~ return 1 + sender.x; ~ return global.g; ~ return #{ B[Q] | my.y == sender.x } + 0.25; ~ \
         return #{ *[P | Q] | my.x >= sender.y }; ~ return max(0.5, max{ my.x | my.y == global.g }); ~ return level(sender.x); ~ \
+        return #{ * | my.x in {: sender.y, global.g :} }; ~ \
         return 0.1 + #{ * | my.x > global.g && 2 / my.x == 1 }; ~ if (#{ A[*] | true } > 0) return 0.2 + avg{ my.p };";
     let updates = "~ ~ g = (global.g + 1) % 3; ~ g = sender.x; ~ g = U(0, 2); ~ g = #{ A[P] | true } % 3; ~ \
         if (#{ * | true } < 5) { new B(U(0, 1))<2>; }";

@@ -41,6 +41,7 @@ impl Explorer {
                 if deliveries.is_empty() {
                     continue;
                 }
+                shared.note_taken(offer.branch);
                 let (fates, effects) =
                     (self.memory.fates(sender, offer.branch)?, self.memory.effects(&present, sender, offer.branch)?);
                 if deliveries.len().saturating_mul(fates.len() * effects.len()) > OUTCOMES {
@@ -102,6 +103,7 @@ impl Explorer {
                 continue;
             }
             let fates = hearing.fates.as_ref().map_err(Fault::clone)?;
+            fates.iter().for_each(|&(input, _)| self.shared.note_taken(input));
             if is_broadcast {
                 deliveries = hear(deliveries, receiver.id, count, reception, fates)
                     .ok_or_else(|| too_many_outcomes(branch.span))?;

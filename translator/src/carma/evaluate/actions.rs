@@ -70,11 +70,17 @@ impl<'a> Evaluator<'a> {
         self.predicate(&receiver.1.predicate)
     }
 
-    /// An agent's key in an index of receivers, as the sender or as a receiver.
-    pub fn address(&mut self, half: &Half, agent: &'a Agent, payload: &[Value]) -> Outcome<Option<Vec<Value>>> {
-        (self.sender, self.receiver) = (Some(agent), Some(agent));
-        self.receive(payload);
+    /// The key that a receiver is listed under in an index.
+    pub fn listing(&mut self, half: &Half, receiver: &'a Agent) -> Outcome<Option<Vec<Value>>> {
+        self.receiver = Some(receiver);
         self.key(half)
+    }
+
+    /// The keys that a sender looks up in an index, and whether a fault cut them short.
+    pub fn addresses(&mut self, half: &Half, sender: &'a Agent, payload: &[Value]) -> (Vec<Vec<Value>>, bool) {
+        self.sender = Some(sender);
+        self.receive(payload);
+        self.keys(half)
     }
 
     /// What an agent becomes by taking a branch; nothing if it is killed.

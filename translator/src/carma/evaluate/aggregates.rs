@@ -7,7 +7,7 @@ use abccheck_source::Diagnostic;
 
 use super::{Evaluator, Outcome, Stop, fault, unfit};
 use crate::carma::agent::Agent;
-use crate::carma::join::Half;
+use crate::carma::join::{Ending, Half};
 use crate::carma::value::{Real, Value};
 use crate::population::{Function, Term};
 
@@ -63,10 +63,14 @@ impl<'a> Evaluator<'a> {
         let aggregate = &self.program.model.aggregates[index];
         let census = self.census.ok_or_else(|| fault(aggregate.span, "the collective cannot be examined here"))?;
         let tallied = match &self.program.tallies[index] {
-            Some(join) if census.has_tally(index) => match self.key(&join.asker) {
-                Ok(Some(key)) => census.tally(index, &key),
-                Ok(None) => Some(summary(aggregate.statistic, std::iter::empty())),
-                Err(_) => None,
+            Some(join) if census.has_tally(index) => match self.keys(&join.asker) {
+                (keys, false) => {
+                    let mut cells = keys.iter().map(|key| census.tally(index, key));
+                    let first = cells.next().unwrap_or_else(|| Some(summary(aggregate.statistic, std::iter::empty())));
+                    // Only a count has several keys.
+                    cells.fold(first, |sum, cell| Some(sum? + cell?))
+                }
+                (_, true) => None,
             },
             _ => None,
         };
@@ -148,5 +152,24 @@ impl<'a> Evaluator<'a> {
             Err(Stop::Absent(..)) => Ok(None),
             key => key.map(Some),
         }
+    }
+
+    /// An asker's distinct keys, and whether a fault cut them short.
+    pub(super) fn keys(&mut self, half: &Half) -> (Vec<Vec<Value>>, bool) {
+        let start = match self.key(half) {
+            Ok(Some(start)) if !half.endings.is_empty() => start,
+            Ok(key) => return (Vec::from_iter(key), false),
+            Err(_) => return (Vec::new(), true),
+        };
+        let mut endings = Vec::new();
+        let stop = half.endings.iter().try_for_each(|ending| match ending {
+            Ending::Value(value) => self.value(value).map(|value| endings.push(value)),
+            Ending::Elements(collection) => {
+                self.collection(collection).map(|(elements, _)| endings.extend_from_slice(&elements))
+            }
+        });
+        let has_fault = !matches!(stop, Ok(()) | Err(Stop::Absent(..))) || endings.iter().any(|it| self.varies(it));
+        let endings = Value::set(endings);
+        (endings.parts().iter().map(|ending| [&start[..], std::slice::from_ref(ending)].concat()).collect(), has_fault)
     }
 }

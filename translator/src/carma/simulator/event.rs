@@ -17,7 +17,8 @@ pub struct Event {
     pub message: u32,
     /// Listings, each with the number of components that receive by it.
     pub receptions: Vec<(u32, u64)>,
-    pub found: Vec<u32>,
+    /// Listings in the addressed buckets, each with whether it is sure to accept.
+    pub found: Vec<(u32, bool)>,
     pub matches: Vec<u32>,
     pub candidates: Vec<Candidate>,
     /// A number of components leave one kind for another.

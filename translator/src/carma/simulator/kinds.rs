@@ -134,7 +134,7 @@ impl Simulator {
                 });
             }
             for (number, half) in self.routes.indexes[index].iter().enumerate() {
-                if let Some(key) = evaluator.address(half, agent, &[]).transpose() {
+                if let Some(key) = evaluator.listing(half, agent).transpose() {
                     let bucket = tables.bucket(branch.action, (index, number, key.ok()));
                     tables.listings.push(Listing {
                         kind,

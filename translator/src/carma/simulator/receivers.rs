@@ -40,16 +40,12 @@ impl Simulator {
         let payload = Evaluator::local(program, self.clock).payload(sender, output)?;
         let mut has_fault = false;
         for route in if is_addressed { &[][..] } else { &self.routes.from[branch] } {
-            match Evaluator::local(program, self.clock).address(&route.sender, sender, &payload) {
-                Ok(None) => {}
-                Ok(key) => {
-                    for key in std::iter::once(key).chain(route.receivers_can_fail.then_some(None)) {
-                        let is_exact = route.is_exact && key.is_some();
-                        let bucket = self.tables.bucket(output.action, (route.input, route.index, key));
-                        self.tables.add_address(id, bucket, is_exact);
-                    }
-                }
-                Err(_) => has_fault = true,
+            let (keys, is_cut_short) = Evaluator::local(program, self.clock).addresses(&route.sender, sender, &payload);
+            has_fault |= is_cut_short;
+            for key in keys.into_iter().map(Some).chain(route.receivers_can_fail.then_some(None)) {
+                let is_exact = route.is_exact && key.is_some();
+                let bucket = self.tables.bucket(output.action, (route.input, route.index, key));
+                self.tables.add_address(id, bucket, is_exact);
             }
         }
         let message = if program.branches[branch].payload.now.is_some() {
@@ -66,7 +62,7 @@ impl Simulator {
         Ok(())
     }
 
-    /// Where the sender's half of a predicate meets a fault, nothing can match. The fault counts if the whole
+    /// Where the sender's half of a predicate meets a fault, it finds no more receivers. The fault counts if the whole
     /// predicate reaches it for some receiver.
     pub(super) fn look_for_fault(&self, offer: &Offer) -> Result<(), Fault> {
         let program = &self.world.shared.program;
@@ -97,7 +93,7 @@ impl Simulator {
 
     /// Adds to the event's `matches` the inputs of a listing's kind that take an offer.
     #[inline]
-    fn match_inputs(&mut self, offer: u32, found: u32) -> Result<(), Fault> {
+    fn match_inputs(&mut self, offer: u32, (found, is_exact): (u32, bool)) -> Result<(), Fault> {
         let offer = &self.tables.offers[offer as usize];
         let addresses = self.tables.addresses_of(offer);
         let listings = match addresses {
@@ -106,8 +102,9 @@ impl Simulator {
         };
         for index in listings {
             let listing = &self.tables.listings[index as usize];
-            if let Some(address) = addresses.iter().find(|address| address.bucket == listing.bucket)
-                && (address.is_exact
+            let elsewhere = || addresses.iter().find(|address| address.bucket == listing.bucket).map(|it| it.is_exact);
+            if let Some(is_exact) = if index == found { Some(is_exact) } else { elsewhere() }
+                && (is_exact
                     || self.accepts(
                         &mut self.world.evaluator(self.clock),
                         offer,
@@ -125,15 +122,15 @@ impl Simulator {
     fn gather(&mut self, offer: u32) -> Result<(), Fault> {
         let (sender, mut found) = (self.tables.offers[offer as usize].kind, std::mem::take(&mut self.event.found));
         for address in self.tables.addresses_of(&self.tables.offers[offer as usize]) {
-            found.extend(self.tables.buckets[address.bucket as usize].urn.items());
+            found.extend(self.tables.buckets[address.bucket as usize].urn.items().map(|it| (it, address.is_exact)));
         }
         self.event.matches.clear();
         self.event.candidates.clear();
-        for listing in found.drain(..) {
+        for (listing, is_exact) in found.drain(..) {
             let (kind, first) = (self.tables.listings[listing as usize].kind, self.event.matches.len());
             let count = self.world.kinds[kind as usize].count - u64::from(kind == sender);
             if count > 0 {
-                self.match_inputs(offer, listing)?;
+                self.match_inputs(offer, (listing, is_exact))?;
             }
             // A kind is found once for each of its inputs, and taken at the first.
             if self.event.matches.get(first) == Some(&listing) {
@@ -243,15 +240,17 @@ impl Simulator {
         for _ in 0..listings.div_ceil(2) {
             let mut ticket = if listings == 1 { 0 } else { self.dice.stream().random_range(0..total) };
             let addresses = self.tables.addresses_of(&self.tables.offers[id as usize]);
-            let mut urns = addresses.iter().map(|address| &self.tables.buckets[address.bucket as usize].urn);
-            let holding = urns.find(|urn| ticket.checked_sub(urn.total()).map(|rest| ticket = rest).is_none());
-            let Some(listing) = holding.map(|urn| urn.holder(ticket)) else { break };
+            let mut urns = addresses.iter().map(|it| (&self.tables.buckets[it.bucket as usize].urn, it.is_exact));
+            let holding = urns.find(|(urn, _)| ticket.checked_sub(urn.total()).map(|rest| ticket = rest).is_none());
+            let Some((listing, is_exact)) = holding.map(|(urn, is_exact)| (urn.holder(ticket), is_exact)) else {
+                break;
+            };
             let kind = self.tables.listings[listing as usize].kind;
             if kind == sender && self.dice.stream().random_range(0..self.world.kinds[kind as usize].count) == 0 {
                 continue;
             }
             self.event.matches.clear();
-            self.match_inputs(id, listing)?;
+            self.match_inputs(id, (listing, is_exact))?;
             if self.event.matches.first() == Some(&listing) {
                 return Ok(Some(kind));
             }
