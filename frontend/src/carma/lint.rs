@@ -98,10 +98,15 @@ impl Lint<'_> {
 
     /// Two inputs of one action that can be enabled together.
     fn rival_inputs(&mut self, prototype: &Prototype) {
-        let mut first = BTreeMap::new();
+        let mut earlier = BTreeMap::<_, Vec<_>>::new();
         for input in branches(self.model, prototype).filter(|branch| branch.payload().is_none()) {
             let state = (prototype.init.len() < 2).then_some(input.state);
-            if first.insert((input.action, state), ()).is_some() {
+            let (rivals, wanted) = (earlier.entry((input.action, state)).or_default(), wanted_values(input));
+            let could_agree =
+                |other: &BTreeMap<_, _>| wanted.iter().all(|(at, it)| other.get(at).is_none_or(|same| same == it));
+            let has_rival = rivals.iter().any(could_agree);
+            rivals.push(wanted);
+            if has_rival {
                 let action = &self.model.actions[input.action];
                 let note = match action.is_broadcast {
                     true => "one is picked uniformly; the plug-in raises the probability, and favours the first",
@@ -207,6 +212,19 @@ impl Lint<'_> {
 
 fn branches<'a>(model: &'a Specification, prototype: &'a Prototype) -> impl Iterator<Item = &'a Branch> {
     prototype.states.values().flat_map(|range| &model.branches[range.clone()])
+}
+
+/// The input's variables that its predicate compares with an integer or a member of an enumeration.
+fn wanted_values(input: &Branch) -> BTreeMap<usize, i64> {
+    let wanted = |test: &Expr| match (&test.term, test.parts()) {
+        (Term::Binary(Operator::Equal, _), [Expr { term: Term::Local(variable), .. }, value]) => match value.term {
+            Term::Int(integer) => Some((*variable, integer.into())),
+            Term::Symbol(member) => Some((*variable, member.0.into())),
+            _ => None,
+        },
+        _ => None,
+    };
+    input.predicate.conjuncts().into_iter().filter_map(wanted).collect()
 }
 
 /// Whether a value is one that something else holds, and not a new one.

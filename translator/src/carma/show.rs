@@ -111,10 +111,10 @@ impl Program {
     /// Components are grouped by the attributes that never change. One that is alone in its group for good shows its
     /// attributes; any other group shows how many it has in each local state.
     pub fn snapshot(&self, globals: &[Value], agents: &[(&Agent, u64)], now: f64) -> Snapshot {
-        let global = |&global: &usize| (self.model.globals[global].to_string(), self.exported(&globals[global]));
+        let global =
+            |&global: &usize| (format!("global.{}", self.model.globals[global]), self.exported(&globals[global]));
         let values: Vec<_> = self.system().globals.iter().map(global).collect();
-        let mut parts =
-            Vec::from_iter((!values.is_empty()).then(|| Part { name: "global".into(), values, ..Part::default() }));
+        let mut parts = Vec::from_iter((!values.is_empty()).then(|| Part { values, ..Part::default() }));
         let identities: Vec<_> = (0..self.model.prototypes.len()).map(|prototype| self.identity(prototype)).collect();
         let fixed = |agent: &Agent| -> Vec<_> {
             identities[agent.prototype].fixed.iter().map(|&slot| agent.store[slot].clone()).collect()
