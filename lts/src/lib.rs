@@ -1,5 +1,7 @@
 //! The model interface, the state store and the explorer. Nothing here knows a modelling language or a logic.
 
+mod bisimulation;
+mod components;
 mod explorer;
 mod graph;
 mod interner;
@@ -11,9 +13,12 @@ mod steps;
 mod store;
 mod story;
 mod trace;
+mod transitions;
 mod value;
 mod vocabulary;
 
+pub use bisimulation::{Equivalence, Quotient, minimise};
+pub use components::strong_components;
 pub use explorer::{Explorer, Outcome, Probe};
 pub use graph::{Graph, Keep, StateId};
 pub use interner::Interner;
@@ -25,5 +30,6 @@ pub use steps::{Change, Step, Steps};
 pub use store::{KeyTable, hash_key};
 pub use story::{Part, PendingAction, Process, Role, Snapshot, StepKind, Story};
 pub use trace::{Difference, Trace, TraceStep};
+pub use transitions::{Edge, Transitions};
 pub use value::Value;
 pub use vocabulary::{EventName, Group, Measure, Observable, Query, StateLabel, Vocabulary};
