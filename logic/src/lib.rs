@@ -12,7 +12,7 @@ mod tokens;
 pub mod uctl;
 
 use abccheck_lts::Model;
-use abccheck_source::{Diagnostics, Source, Span};
+use abccheck_source::{Diagnostic, Diagnostics, Source, Span};
 
 pub use expression::{Expression, Reads, Scope, Slot};
 pub use lexer::quote;
@@ -37,4 +37,18 @@ pub fn compile(source: &Source, span: Span, model: &dyn Model, diagnostics: &mut
         uctl::parse(&mut parser).map(Property::Uctl)
     };
     parser.finish(property)
+}
+
+/// Parses an event formula that is a whole text, and that can be judged on a step's labels alone.
+pub fn compile_event(source: &Source, model: &dyn Model, diagnostics: &mut Diagnostics) -> Option<Event> {
+    let tokens = diagnostics.keep(tokens::Tokens::new(source, source.whole()))?;
+    let mut parser = Parser::new(tokens, model, diagnostics);
+    let event = parser.event().inspect(|event| {
+        event.each_pattern(&mut |pattern| {
+            if pattern.reads() == Reads::State {
+                parser.report(Diagnostic::error("this pattern cannot read the state").at(pattern.span, "it does here"));
+            }
+        });
+    });
+    parser.finish(event)
 }

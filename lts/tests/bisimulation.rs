@@ -7,7 +7,11 @@ use rand::Rng;
 
 fn system(states: usize, has_rates: bool, edges_of: impl Fn(u32) -> Vec<(u32, u32, f64)>) -> Transitions<'static> {
     Transitions::build(states, has_rates, |state, edges| {
-        edges.extend(edges_of(state).into_iter().map(|(label, target, rate)| Edge { labels: LabelSet(label), target, rate }));
+        edges.extend(edges_of(state).into_iter().map(|(label, target, rate)| Edge {
+            labels: LabelSet(label),
+            target,
+            rate,
+        }));
     })
 }
 
@@ -54,15 +58,22 @@ fn greatest(states: usize, stays: impl Fn(&BTreeSet<(u32, u32)>, u32, u32) -> bo
 }
 
 /// Checks the classes, and that in the system beside its quotient each state is equivalent to its class alone.
-fn check(seed: u64, original: &Transitions<'_>, kind: Equivalence, naive: impl Fn(&Transitions<'_>) -> BTreeSet<(u32, u32)>) {
+fn check(
+    seed: u64,
+    original: &Transitions<'_>,
+    kind: Equivalence,
+    naive: impl Fn(&Transitions<'_>) -> BTreeSet<(u32, u32)>,
+) {
     let quotient = minimise(original, kind, Limits::none()).unwrap();
     let size = original.states() as StateId;
-    let both = Transitions::build(original.states() + quotient.transitions.states(), original.has_rates(), |state, edges| {
-        match state.checked_sub(size) {
-            None => edges.extend(original.edges(state)),
-            Some(class) => edges.extend(quotient.transitions.edges(class).map(|edge| Edge { target: edge.target + size, ..edge })),
-        }
-    });
+    let both =
+        Transitions::build(original.states() + quotient.transitions.states(), original.has_rates(), |state, edges| {
+            match state.checked_sub(size) {
+                None => edges.extend(original.edges(state)),
+                Some(class) => edges
+                    .extend(quotient.transitions.edges(class).map(|edge| Edge { target: edge.target + size, ..edge })),
+            }
+        });
     let class = |state: u32| state.checked_sub(size).unwrap_or_else(|| quotient.classes[state as usize]);
     assert_eq!(class(0), 0, "seed {seed}");
     assert!(pairs(both.states()).filter(|&(s, t)| class(s) == class(t)).eq(naive(&both)), "seed {seed}");

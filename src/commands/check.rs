@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use abccheck_logic::Property;
 use abccheck_lts::Limits;
+use abccheck_source::Diagnostic;
 use clap::{Arg, ArgAction, ArgMatches};
 
 use super::study::{self, Row};
 use crate::cli::{Exit, Shared};
+use crate::export::traces;
 use crate::failure::Fallible;
 use crate::load::{Choice, Loaded, Study, Wanted};
 use crate::report::json;
@@ -51,7 +53,7 @@ impl Check {
             return study::run(&study, &self.model, wanted, self.plot.as_deref(), shared, row);
         }
         study::refuse_plot(self.plot.as_deref())?;
-        let format = shared.output.format_among(&[Format::Text, Format::Json])?;
+        let format = shared.output.format_among(&[Format::Text, Format::Json, Format::Itf, Format::Mermaid])?;
         let limits = shared.resources.limits();
         let loaded = super::open(&self.model, shared, wanted)?;
         let results = check(&loaded, &limits)?;
@@ -72,6 +74,11 @@ pub(super) fn write(
     let detail = if output.quiet { Detail::Verdicts } else { detail };
     match format {
         Format::Json => output.write_json(&json::results(results, sources))?,
+        Format::Itf | Format::Mermaid => {
+            if !traces::write(&json::results(results, sources), None, format, output)? {
+                output.warn(&[Diagnostic::warning("no property has a trace, so nothing is written")], sources);
+            }
+        }
         _ => output
             .write(&Report { results, sources, options: &shared.model, palette: output.palette(), detail }.text())?,
     }

@@ -113,7 +113,10 @@ fn step(step: &TraceStep, sources: &Sources) -> Json {
     let mut json = json!({
         "events": step.story.labels.iter().map(ToString::to_string).collect::<Vec<_>>(),
         "changes": changes.collect::<Map<_, _>>(),
+        "kind": format!("{:?}", step.story.kind).to_lowercase(),
         "actor": step.story.actor.name,
+        "message": step.story.message,
+        "receivers": step.story.receivers.iter().map(|role| role.name.as_str()).collect::<Vec<_>>(),
         "line": sources.locate(step.story.actor.span).map(|place| place.line),
     });
     if let Some(choice) = step.choice {

@@ -16,6 +16,8 @@ pub(crate) enum Format {
     Json,
     Junit,
     Csv,
+    Itf,
+    Mermaid,
 }
 
 #[derive(Clone, Debug, Default, clap::Args)]

@@ -5,6 +5,7 @@
 
 pub mod abc;
 pub mod carma;
+pub mod drawing;
 pub mod paloma;
 pub mod pepa;
 mod population;

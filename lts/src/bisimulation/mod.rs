@@ -46,7 +46,12 @@ pub fn minimise(system: &Transitions<'_>, equivalence: Equivalence, limits: &Lim
     Ok(Quotient { transitions: merged(system, &classes, count as usize, equivalence), classes })
 }
 
-fn merged(system: &Transitions<'_>, classes: &[StateId], count: usize, equivalence: Equivalence) -> Transitions<'static> {
+fn merged(
+    system: &Transitions<'_>,
+    classes: &[StateId],
+    count: usize,
+    equivalence: Equivalence,
+) -> Transitions<'static> {
     let is_strong = equivalence == Equivalence::Strong;
     let mut states: Vec<StateId> = (0..system.states() as StateId).collect();
     states.sort_by_key(|&state| classes[state as usize]);

@@ -6,6 +6,7 @@ mod expression;
 mod inputs;
 mod machine;
 mod model;
+mod picture;
 mod program;
 mod stepping;
 
@@ -45,7 +46,7 @@ pub fn load(request: &Request, sources: &mut Sources, diagnostics: &mut Diagnost
         diagnostics.push(error.help("declare one, as in `C1 : Type(attribute -> value)`"));
         return None;
     }
-    let program = diagnostics.keep(Program::new(tree, definitions, request.split_steps))?;
+    let program = diagnostics.keep(Program::new(tree, definitions, sources.clone(), request.split_steps))?;
     Some(Box::new(AbcModel::new(program)))
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use abccheck_lts::{
-    Cursor, EventName, Group, InputIndex, Model, Observable, Query, Run, StateLabel, Value, Vocabulary,
+    Cursor, EventName, Group, InputIndex, Model, Observable, Query, Run, StateLabel, Translation, Value, Vocabulary,
 };
 use abccheck_source::{Diagnostic, Fault, Span};
 
@@ -149,6 +149,13 @@ impl Model for AbcModel {
 
     fn walk(&self) -> Result<Box<dyn Run>, Fault> {
         Ok(Box::new(AbcRun::new(self.program.clone(), Scheduler::UniformOutputs)))
+    }
+
+    fn translate(&self, to: Translation) -> Result<Option<String>, Fault> {
+        Ok(match to {
+            Translation::MachineDot => Some(super::picture::draw(&self.program)),
+            Translation::Umc | Translation::Prism => None,
+        })
     }
 
     fn input_count(&self) -> InputIndex {

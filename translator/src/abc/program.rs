@@ -5,7 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use abccheck_frontend::abc::Checked;
 use abccheck_lts::{InputIndex, Value};
-use abccheck_source::Fault;
+use abccheck_source::{Fault, Sources};
 
 use super::definitions::Definitions;
 use super::expression::{Code, Compiler, Evaluator, Op};
@@ -14,6 +14,8 @@ use super::machine::{self, ActionKind, Interpreter, Local, Machine};
 pub(super) struct Program {
     pub tree: Checked,
     pub definitions: Definitions,
+    /// For translations, which quote the model.
+    pub sources: Sources,
     /// One for each type.
     pub machines: Vec<Machine>,
     pub assumptions: Vec<Code>,
@@ -53,7 +55,7 @@ pub(super) struct Usage {
 }
 
 impl Program {
-    pub fn new(tree: Checked, definitions: Definitions, split_steps: bool) -> Result<Self, Fault> {
+    pub fn new(tree: Checked, definitions: Definitions, sources: Sources, split_steps: bool) -> Result<Self, Fault> {
         let machines = tree
             .components
             .iter()
@@ -79,6 +81,7 @@ impl Program {
             usage: machines.iter().map(|machine| machine.actions.iter().map(|_| Usage::default()).collect()).collect(),
             tree,
             definitions,
+            sources,
             machines,
             split_steps,
         };
