@@ -3,4 +3,6 @@
 mod abc_diagnostics;
 mod abc_language;
 mod check;
+mod probability;
 mod session;
+mod simulate;
