@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::commands::{check, explore, export, lint, simulate, steady};
+use crate::commands::{check, explore, export, fluid, lint, simulate, steady};
 use crate::failure::Fallible;
 use crate::load::ModelOptions;
 use crate::terminal::{self, OutputOptions};
@@ -34,6 +34,7 @@ enum Command {
     Explore(explore::Explore),
     Lint(lint::Lint),
     Simulate(simulate::Simulate),
+    Fluid(fluid::Fluid),
     Steady(steady::Steady),
     Export(export::Export),
 }
@@ -76,6 +77,7 @@ fn dispatch(Cli { command, shared }: &Cli) -> Fallible<Exit> {
         Command::Explore(command) => command.run(shared),
         Command::Lint(command) => command.run(shared),
         Command::Simulate(command) => command.run(shared),
+        Command::Fluid(command) => command.run(shared),
         Command::Steady(command) => command.run(shared),
         Command::Export(command) => command.run(shared),
     }

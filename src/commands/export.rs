@@ -49,6 +49,8 @@ enum Target {
     Json,
     /// An AbC model as a UMC class
     Umc,
+    /// A Markov chain in the language of PRISM and Storm
+    Prism,
     /// A trace in the Informal Trace Format of Apalache and Quint
     Itf,
     /// A trace as a Mermaid sequence diagram
@@ -73,6 +75,7 @@ impl Export {
             }
             Target::Aut | Target::Dot | Target::Json => self.state_space(open()?, shared),
             Target::Umc => translate(&open()?, Translation::Umc, "only AbC models have a UMC form", shared),
+            Target::Prism => super::prism::export(&open()?, shared),
             Target::Itf => self.saved_trace(Format::Itf, shared),
             Target::Mermaid => self.saved_trace(Format::Mermaid, shared),
         }

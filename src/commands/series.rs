@@ -74,7 +74,7 @@ impl SeriesOptions {
                     terminal::say(&chart::chart(plot.curves));
                 }
                 // Without its seed, a result cannot be had again.
-                if !output.quiet || (facts.get("seed").is_some() && shared.resources.seed.is_none()) {
+                if !output.quiet || (!facts["seed"].is_null() && shared.resources.seed.is_none()) {
                     terminal::say(&format!("{summary}\n"));
                 }
             }

@@ -4,5 +4,7 @@ mod abc_diagnostics;
 mod abc_language;
 mod check;
 mod probability;
+mod fluid;
+mod populations;
 mod session;
 mod simulate;
