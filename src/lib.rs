@@ -6,8 +6,10 @@ mod export;
 mod failure;
 mod load;
 mod report;
+mod suite;
 mod terminal;
 mod verify;
+mod walk;
 
 /// The `abccheck` binary. It is no part of the library's interface.
 #[doc(hidden)]

@@ -79,6 +79,13 @@ impl Trace {
     }
 }
 
+impl Snapshot {
+    /// What is not the same in a later state.
+    pub fn differences(&self, after: &Self) -> Vec<Difference> {
+        differences(self, after)
+    }
+}
+
 fn differences(before: &Snapshot, after: &Snapshot) -> Vec<Difference> {
     let mut unmatched: HashMap<&str, &Part> = before.parts.iter().map(|part| (part.name.as_str(), part)).collect();
     let mut found = Vec::new();

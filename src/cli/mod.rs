@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::commands::{check, explore, export, fluid, lint, simulate, steady};
+use crate::commands::{check, explore, export, fluid, lint, simulate, steady, step, test};
 use crate::failure::Fallible;
 use crate::load::ModelOptions;
 use crate::terminal::{self, OutputOptions};
@@ -32,10 +32,12 @@ pub(crate) struct Cli {
 enum Command {
     Check(check::Check),
     Explore(explore::Explore),
+    Test(test::Test),
     Lint(lint::Lint),
     Simulate(simulate::Simulate),
     Fluid(fluid::Fluid),
     Steady(steady::Steady),
+    Step(step::Step),
     Export(export::Export),
 }
 
@@ -75,10 +77,12 @@ fn dispatch(Cli { command, shared }: &Cli) -> Fallible<Exit> {
     match command {
         Command::Check(command) => command.run(shared),
         Command::Explore(command) => command.run(shared),
+        Command::Test(command) => command.run(shared),
         Command::Lint(command) => command.run(shared),
         Command::Simulate(command) => command.run(shared),
         Command::Fluid(command) => command.run(shared),
         Command::Steady(command) => command.run(shared),
+        Command::Step(command) => command.run(shared),
         Command::Export(command) => command.run(shared),
     }
 }

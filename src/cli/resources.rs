@@ -68,6 +68,19 @@ impl Resources {
         limits
     }
 
+    /// Whether an interrupt has come, for a command that goes on after one.
+    pub fn take_interrupt(&self) -> bool {
+        INTERRUPTED.swap(false, SeqCst)
+    }
+
+    /// While there is no job to stop, the first interrupt ends the process.
+    pub fn while_idle<T>(&self, wait: impl FnOnce() -> T) -> T {
+        INTERRUPTED.store(true, SeqCst);
+        let result = wait();
+        self.take_interrupt();
+        result
+    }
+
     /// The given seed, or a fresh one that is short enough to type.
     pub fn seed(&self) -> u64 {
         self.seed.unwrap_or_else(|| rand::random::<u32>().into())

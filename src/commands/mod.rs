@@ -11,6 +11,8 @@ mod series;
 pub(crate) mod simulate;
 pub(crate) mod steady;
 mod study;
+pub(crate) mod step;
+pub(crate) mod test;
 
 use std::path::Path;
 

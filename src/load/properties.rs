@@ -30,7 +30,6 @@ pub(crate) struct NamedProperty {
     pub name: String,
     /// The formula on one line.
     pub text: String,
-    #[allow(dead_code, reason = "for reports that point at a property")]
     pub span: Span,
     pub expects_to_hold: bool,
     /// How a command line asks for it.

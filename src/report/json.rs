@@ -56,7 +56,7 @@ pub(crate) fn answer(answer: &Answer, sources: &Sources) -> Json {
         json["undecided_inputs"] = answer.undecided_inputs.into();
     }
     if !answer.input.is_empty() {
-        json["input"] = answer.input.iter().map(|(name, given)| (name.clone(), value(given))).collect();
+        json["input"] = assignments(&answer.input);
     }
     if let Some(found) = &answer.trace {
         json["trace"] = trace(found, sources);
@@ -84,6 +84,10 @@ pub(crate) fn value(given: &Value) -> Json {
         Value::Atom(name) => (**name).into(),
         Value::Vector(items) => items.iter().map(value).collect(),
     }
+}
+
+pub(crate) fn assignments(values: &[(String, Value)]) -> Json {
+    values.iter().map(|(name, given)| (name.clone(), value(given))).collect()
 }
 
 pub(crate) fn trace(found: &Trace, sources: &Sources) -> Json {

@@ -9,6 +9,7 @@ pub(crate) mod plot;
 mod replay;
 pub(crate) mod series;
 pub(crate) mod table;
+pub(crate) mod suite;
 pub(crate) mod text;
 pub(crate) mod trace;
 

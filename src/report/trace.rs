@@ -69,13 +69,13 @@ impl<'a> Narrator<'a> {
         self.text.push('\n');
     }
 
-    fn heading(&mut self, text: &str) {
+    pub fn heading(&mut self, text: &str) {
         self.text.push('\n');
         self.line(0, &self.palette.strong(text));
     }
 
     /// Items after a lead, separated and wrapped between items.
-    fn wrapped(&mut self, depth: usize, lead: &str, items: &[String], separator: &str) {
+    pub fn wrapped(&mut self, depth: usize, lead: &str, items: &[String], separator: &str) {
         let (mut line, hanging) = (lead.to_owned(), lead.chars().count().min(WIDTH / 2));
         for (position, item) in items.iter().enumerate() {
             if position > 0 && self.indent + depth + line.chars().count() + item.chars().count() > WIDTH {
@@ -170,7 +170,19 @@ impl<'a> Narrator<'a> {
 
     pub fn step(&mut self, number: usize, step: &TraceStep) {
         let time = step.time.map_or(String::new(), |time| format!("at {time:.4}, "));
-        self.placed(0, &format!("{number:>3}. {time}{}", headline(&step.story)), &self.place(step.story.actor.span));
+        self.effects(&format!("{number:>3}. {time}{}", headline(&step.story)), step);
+    }
+
+    /// A step that could be taken, under the number that chooses it.
+    pub fn offer(&mut self, number: usize, step: &TraceStep) {
+        // Six significant digits, without the zeros that would pad them.
+        let rounded = |rate: f64| format!("{rate:.5e}").parse().unwrap_or(rate);
+        let rate = step.story.rate.map_or(String::new(), |rate| format!(", at rate {}", rounded(rate)));
+        self.effects(&format!("{:>4} {}{rate}", format!("[{number}]"), headline(&step.story)), step);
+    }
+
+    fn effects(&mut self, title: &str, step: &TraceStep) {
+        self.placed(0, title, &self.place(step.story.actor.span));
         let mut by_part: Vec<&[Difference]> = step.changes.chunk_by(|a, b| a.part == b.part).collect();
         by_part.sort_by_key(|changes| changes[0].part != step.story.actor.name);
         self.each(7, &by_part, "components", |this, changes| {
@@ -200,7 +212,7 @@ impl<'a> Narrator<'a> {
     }
 
     /// The steps and the end of a trace that starts after `before` steps.
-    fn run(&mut self, trace: &Trace, before: usize) {
+    pub fn run(&mut self, trace: &Trace, before: usize) {
         let length = trace.steps.len();
         let hidden = if self.is_full || length <= 3 * STEPS_SHOWN { 0..0 } else { STEPS_SHOWN..length - STEPS_SHOWN };
         for taken in 0..=length {

@@ -3,11 +3,13 @@
 mod output;
 mod palette;
 mod progress;
+mod prompt;
 
 use std::io::Write;
 
 pub(crate) use output::{Format, OutputOptions, write_file};
 pub(crate) use palette::Palette;
+pub(crate) use prompt::Prompt;
 
 use crate::cli::Exit;
 

@@ -60,9 +60,13 @@ impl OutputOptions {
 
     /// Refuses, before any long work, an output file that cannot be made or that is one of the files read.
     pub fn check_target(&self, sources: &Sources) -> Fallible<()> {
+        self.check_target_among(sources.iter().map(|source| source.name().into()))
+    }
+
+    pub fn check_target_among(&self, mut read: impl Iterator<Item = PathBuf>) -> Fallible<()> {
         let Some(file) = &self.file else { return Ok(()) };
         let target = file.canonicalize().ok();
-        if target.is_some() && sources.iter().any(|source| Path::new(source.name()).canonicalize().ok() == target) {
+        if target.is_some() && read.any(|path| path.canonicalize().ok() == target) {
             return Err(Failure::new(format!(
                 "{} is being read, so the results will not be written over it",
                 file.display()
@@ -73,6 +77,10 @@ impl OutputOptions {
             return Err(Failure::new(format!("cannot write {}: {cause}", file.display())));
         }
         Ok(())
+    }
+
+    pub fn is_standard_output(&self) -> bool {
+        self.file.as_ref().is_none_or(|file| file == Path::new("-"))
     }
 
     pub fn palette(&self) -> Palette {

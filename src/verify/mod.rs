@@ -1,6 +1,7 @@
 //! Answers a model's properties.
 
 mod attack;
+mod admitted;
 mod inputs;
 mod probabilities;
 mod results;
@@ -15,6 +16,7 @@ use abccheck_stochastic::Settings;
 
 use crate::failure::{Failure, Fallible};
 use crate::load::{Loaded, NamedProperty};
+pub(crate) use admitted::{admitted_input, random_inputs};
 pub(crate) use inputs::Inputs;
 pub(crate) use probabilities::{Estimate, ProbabilityOptions};
 pub(crate) use results::{Answer, Results};

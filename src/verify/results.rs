@@ -3,7 +3,7 @@
 use abccheck_checker::Verdict;
 use abccheck_logic::Property;
 use abccheck_lts::{InputIndex, Limit, Trace, Value};
-use abccheck_source::Diagnostic;
+use abccheck_source::{Diagnostic, Span};
 
 use super::{Counts, Estimate};
 use crate::cli::Exit;
@@ -56,6 +56,7 @@ pub(crate) enum Engine {
 pub(crate) struct Answer {
     pub name: String,
     pub formula: String,
+    pub span: Span,
     pub choice: Choice,
     pub expected: Verdict,
     pub engine: Engine,
@@ -80,6 +81,7 @@ impl Answer {
         Self {
             name: property.name.clone(),
             formula: property.text.clone(),
+            span: property.span,
             choice: property.choice.clone(),
             expected: property.expects_to_hold.into(),
             engine,
