@@ -97,6 +97,16 @@ impl Checker {
         self.results[property].0
     }
 
+    /// Whether the last [`Self::check`] might have explored less of this graph, had no other property been open.
+    pub fn needed_less(&self, property: usize, graph: &Graph) -> bool {
+        graph.states() >= SMALL
+            && match self.results[property].1 {
+                Basis::Nothing => false,
+                Basis::Found(_) => true,
+                Basis::Graph(expanded) => !graph.is_complete() || expanded < graph.expanded(),
+            }
+    }
+
     /// What this checker has seen of the properties' patterns and conditions, over all its inputs.
     pub fn vacuity(&self) -> &Vacuity {
         &self.watch.vacuity

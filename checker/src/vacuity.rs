@@ -58,6 +58,22 @@ impl Vacuity {
         self.first_asked.iter_mut().zip(&other.first_asked).for_each(|(first, &other)| lower(first, other));
     }
 
+    /// For each pattern and condition, the first position at which it was asked for and the first at which it occurred.
+    pub fn sightings(&self) -> impl Iterator<Item = [Option<InputIndex>; 2]> {
+        self.first_asked.iter().zip(&self.first_seen).map(|(&asked, &seen)| [asked, seen])
+    }
+
+    /// Adds the [`Self::sightings`] of another process. If they do not fit, everything may have occurred.
+    pub fn add_sightings(&mut self, sightings: &[[Option<InputIndex>; 2]]) {
+        if sightings.len() != self.watched.len() {
+            return self.first_seen.fill(Some(0));
+        }
+        for (index, &[asked, seen]) in sightings.iter().enumerate() {
+            lower(&mut self.first_asked[index], asked);
+            lower(&mut self.first_seen[index], seen);
+        }
+    }
+
     /// The warnings for a property. Inputs after position `last` do not count: give that of the input which ended the
     /// work on it, as other threads may have gone further by chance, or else `InputIndex::MAX`.
     pub fn warnings(&self, property: usize, last: InputIndex) -> Vec<Diagnostic> {

@@ -1,6 +1,7 @@
 //! The interface that every modelling language implements and every engine uses.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 use abccheck_source::{Diagnostic, Fault};
 
@@ -68,6 +69,12 @@ pub trait Model: Send + Sync {
 
     /// Warnings about the actions that no cursor has seen fire. They mean something after a complete search only.
     fn coverage(&self) -> Vec<Diagnostic> {
+        Vec::new()
+    }
+
+    /// The flags that cursors raise and [`Self::coverage`] reads, in a fixed order, so that the searches of several
+    /// processes can be joined.
+    fn usage(&self) -> Vec<&AtomicBool> {
         Vec::new()
     }
 }

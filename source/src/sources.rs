@@ -118,9 +118,28 @@ impl Source {
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: Vec<Source>,
+    /// Which of them [`Self::read`] gave.
+    read: Vec<usize>,
+    /// Names and texts that stand in for the disk.
+    bundle: Option<Arc<[(String, String)]>>,
 }
 
 impl Sources {
+    /// Sources that read these named texts, and never the disk.
+    pub fn bundled(files: impl IntoIterator<Item = (String, String)>) -> Self {
+        Self { bundle: Some(files.into_iter().collect()), ..Self::default() }
+    }
+
+    /// Whether the bundle has this file; none without a bundle.
+    pub fn bundles(&self, path: &Path) -> Option<bool> {
+        Some(self.bundle.as_ref()?.iter().any(|(name, _)| *name == path.to_string_lossy()))
+    }
+
+    /// The names and texts of the files that were read, in order, as [`Self::bundled`] takes them.
+    pub fn files_read(&self) -> impl Iterator<Item = (String, String)> {
+        self.read.iter().map(|&index| &self.files[index]).map(|file| (file.name().into(), file.original().into()))
+    }
+
     pub fn add(&mut self, name: &str, original: &str) -> Source {
         let mut text = String::with_capacity(original.len());
         let mut shifts = Vec::new();
@@ -152,14 +171,19 @@ impl Sources {
     pub fn read(&mut self, path: &Path) -> Result<Source, Fault> {
         let name = path.display().to_string();
         let mut bytes = Vec::new();
-        std::fs::File::open(path)
-            .and_then(|file| file.take(limits::FILE_SIZE as u64 + 1).read_to_end(&mut bytes))
-            .map_err(|cause| Diagnostic::error(format!("cannot read {name}: {cause}")))?;
+        let mut take = |file: &mut dyn Read| file.take(limits::FILE_SIZE as u64 + 1).read_to_end(&mut bytes);
+        match self.bundle.as_ref().map(|bundle| bundle.iter().find(|(known, _)| *known == name)) {
+            None => std::fs::File::open(path).and_then(|mut file| take(&mut file)),
+            Some(Some((_, text))) => take(&mut text.as_bytes()),
+            Some(None) => Err(std::io::Error::other("it was not given with the model")),
+        }
+        .map_err(|cause| Diagnostic::error(format!("cannot read {name}: {cause}")))?;
         if bytes.len() > limits::FILE_SIZE {
             let limit = limits::FILE_SIZE >> 20;
             return Err(Diagnostic::error(format!("the file size of {name} is past the limit of {limit} MiB")).into());
         }
         let text = decode(&bytes).map_err(|cause| Diagnostic::error(format!("{name} {cause}")))?;
+        self.read.push(self.files.len());
         Ok(self.add(&name, &text))
     }
 

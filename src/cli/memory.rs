@@ -15,7 +15,7 @@ pub(super) fn parse_size(text: &str) -> Result<u64, &'static str> {
 }
 
 /// Leaves room for the overshoot between two checks of the limit, and for other processes.
-pub(super) fn default_limit() -> Option<u64> {
+pub(crate) fn default_limit() -> Option<u64> {
     let available = sysinfo::System::new().ok().map(|mut system| {
         system.refresh_memory();
         system.available_memory()

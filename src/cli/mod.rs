@@ -7,12 +7,14 @@ mod resources;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::commands::{check, explore, export, fluid, lint, simulate, steady, step, test};
+use crate::commands::{check, explore, export, fluid, lint, manual, merge, new, simulate, steady, step, test};
 use crate::failure::Fallible;
 use crate::load::ModelOptions;
+use crate::shard::Arguments;
 use crate::terminal::{self, OutputOptions};
+pub(crate) use memory::default_limit as default_memory_limit;
 pub(crate) use resources::Resources;
 
 /// Model checking and simulation of collective systems: AbC, CARMA, PALOMA and PEPA
@@ -25,7 +27,9 @@ pub(crate) struct Cli {
     #[command(subcommand)]
     command: Command,
     #[command(flatten)]
-    shared: Shared,
+    pub shared: Shared,
+    #[arg(skip)]
+    given: Arguments,
 }
 
 #[derive(Subcommand)]
@@ -39,6 +43,12 @@ enum Command {
     Steady(steady::Steady),
     Step(step::Step),
     Export(export::Export),
+    Merge(merge::Merge),
+    New(new::New),
+    Completions(manual::Completions),
+    Man(manual::Manual),
+    #[command(hide = true)]
+    Task(crate::cluster::Task),
 }
 
 /// The options that every command takes.
@@ -73,7 +83,28 @@ impl Exit {
     }
 }
 
-fn dispatch(Cli { command, shared }: &Cli) -> Fallible<Exit> {
+impl Cli {
+    /// Reads a command line, which starts with the program's name.
+    pub fn read(words: Vec<OsString>) -> Result<Self, clap::Error> {
+        let mut grammar = Self::command();
+        let matches = grammar.try_get_matches_from_mut(words)?;
+        Ok(Self { given: Arguments::of(&grammar, &matches), ..Self::from_arg_matches(&matches)? })
+    }
+
+    /// Runs the command, here or on a cluster, whole or in part.
+    pub fn run(&self) -> Fallible<Exit> {
+        let division = match &self.command {
+            Command::Check(command) => &command.division,
+            Command::Explore(command) => &command.division,
+            Command::Simulate(command) => &command.division,
+            Command::Steady(command) => &command.division,
+            _ => return dispatch(self, &self.shared),
+        };
+        division.run(&self.shared, &self.given, &|shared| dispatch(self, shared))
+    }
+}
+
+fn dispatch(Cli { command, given, .. }: &Cli, shared: &Shared) -> Fallible<Exit> {
     match command {
         Command::Check(command) => command.run(shared),
         Command::Explore(command) => command.run(shared),
@@ -84,6 +115,11 @@ fn dispatch(Cli { command, shared }: &Cli) -> Fallible<Exit> {
         Command::Steady(command) => command.run(shared),
         Command::Step(command) => command.run(shared),
         Command::Export(command) => command.run(shared),
+        Command::Merge(command) => command.run(shared, given),
+        Command::New(command) => command.run(shared),
+        Command::Completions(command) => command.run(shared),
+        Command::Man(command) => command.run(shared),
+        Command::Task(command) => command.run(given),
     }
 }
 
@@ -92,9 +128,9 @@ pub fn run_command_line() -> ExitCode {
         terminal::say(&format!("abccheck met an internal error and gives no result. Please report it.\n{panic}\n"));
         terminal::exit_now(Exit::BadInput);
     }));
-    let cli = Cli::parse_from(with_command_word(std::env::args_os().collect()));
+    let cli = Cli::read(with_command_word(std::env::args_os().collect())).unwrap_or_else(|error| error.exit());
     resources::catch_interrupts();
-    let exit = cli.shared.resources.with_threads(|| dispatch(&cli)).unwrap_or_else(|failure| {
+    let exit = cli.shared.resources.with_threads(|| cli.run()).unwrap_or_else(|failure| {
         terminal::say(&crate::report::failure(&failure, terminal::Palette::of_stderr()));
         Exit::BadInput
     });

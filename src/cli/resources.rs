@@ -81,6 +81,11 @@ impl Resources {
         result
     }
 
+    /// For waiting on other processes, whose own time is limited.
+    pub fn limits_without_timeout(&self) -> Limits {
+        Self { timeout: None, ..self.clone() }.limits()
+    }
+
     /// The given seed, or a fresh one that is short enough to type.
     pub fn seed(&self) -> u64 {
         self.seed.unwrap_or_else(|| rand::random::<u32>().into())

@@ -14,6 +14,7 @@ use crate::failure::Fallible;
 use crate::load::{Choice, Loaded, Study, Wanted};
 use crate::report::json;
 use crate::report::text::{Detail, Report};
+use crate::shard::DivisionOptions;
 use crate::terminal::Format;
 use crate::verify::{ProbabilityOptions, Results, SweepOptions, verify};
 
@@ -37,6 +38,8 @@ pub(crate) struct Check {
     sweep: SweepOptions,
     #[command(flatten)]
     probability: ProbabilityOptions,
+    #[command(flatten)]
+    pub division: DivisionOptions,
 }
 
 impl Check {

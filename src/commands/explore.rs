@@ -6,6 +6,7 @@ use crate::cli::{Exit, Shared};
 use crate::failure::Fallible;
 use crate::load::Wanted;
 use crate::report::text::Detail;
+use crate::shard::DivisionOptions;
 use crate::terminal::Format;
 use crate::verify::{SweepOptions, verify};
 
@@ -17,6 +18,8 @@ pub(crate) struct Explore {
     model: PathBuf,
     #[command(flatten)]
     sweep: SweepOptions,
+    #[command(flatten)]
+    pub division: DivisionOptions,
 }
 
 impl Explore {

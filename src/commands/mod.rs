@@ -7,12 +7,17 @@ pub(crate) mod export;
 pub(crate) mod fluid;
 pub(crate) mod lint;
 mod prism;
-mod series;
+mod random_runs;
+pub(crate) mod step;
+pub(crate) mod test;
+pub(crate) mod manual;
+pub(crate) mod merge;
+pub(crate) mod new;
+pub(crate) mod series;
 pub(crate) mod simulate;
 pub(crate) mod steady;
 mod study;
-pub(crate) mod step;
-pub(crate) mod test;
+mod study_rows;
 
 use std::path::Path;
 

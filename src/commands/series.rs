@@ -36,7 +36,7 @@ pub(crate) struct SeriesOptions {
 }
 
 /// The times of a report, unless it would be too large.
-pub(super) fn times(end: f64, samples: usize, measures: &Measures, limits: &Limits) -> Fallible<Vec<f64>> {
+pub(crate) fn times(end: f64, samples: usize, measures: &Measures, limits: &Limits) -> Fallible<Vec<f64>> {
     let rows = samples.saturating_add(1).saturating_mul(measures.names.len().max(1));
     if rows > MOST_ROWS || (rows > 100_000 && !limits.has_room(rows * ROW_BYTES)) {
         let limit = if rows > MOST_ROWS { format!("limit of {MOST_ROWS}") } else { "memory limit".into() };
@@ -74,7 +74,8 @@ impl SeriesOptions {
                     terminal::say(&chart::chart(plot.curves));
                 }
                 // Without its seed, a result cannot be had again.
-                if !output.quiet || (!facts["seed"].is_null() && shared.resources.seed.is_none()) {
+                let is_seed_news = shared.resources.seed.is_none() || loaded.share.division().is_some();
+                if !output.quiet || (!facts["seed"].is_null() && is_seed_news) {
                     terminal::say(&format!("{summary}\n"));
                 }
             }

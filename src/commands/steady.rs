@@ -13,6 +13,7 @@ use crate::load::{Loaded, Measures, Study, Wanted};
 use crate::report::estimate::{size_json, size_text};
 use crate::report::numbers::{exact, rough, rounded};
 use crate::report::{counted, json, one_line, table};
+use crate::shard::DivisionOptions;
 use crate::terminal::{self, Format};
 
 /// Find the long-run mean of each measure, and each action's throughput
@@ -35,6 +36,8 @@ pub(crate) struct Steady {
     /// Draw a parameter study into this SVG file
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub division: DivisionOptions,
 }
 
 struct Report {
@@ -53,6 +56,7 @@ impl Steady {
                 |loaded: &Loaded, limits: &Limits| self.solve(loaded, shared, limits).map(|report| report.row(loaded));
             return super::study::run(&study, &self.model, Wanted::NONE, self.plot.as_deref(), shared, row);
         }
+        shared.model.share.require_whole()?;
         super::study::refuse_plot(self.plot.as_deref())?;
         let format = shared.output.format_among(&[Format::Text, Format::Json, Format::Csv])?;
         let limits = shared.resources.limits();

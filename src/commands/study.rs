@@ -11,11 +11,12 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::cli::{Exit, Shared};
 use crate::failure::{Failure, Fallible};
-use crate::load::{self, Loaded, Study, Wanted, argument};
+use crate::load::{self, Loaded, ModelOptions, Study, Wanted, argument};
 use crate::report::numbers::{exact, rough, rounded};
 use crate::report::plot::Plot;
 use crate::report::series::{Curve, Point};
 use crate::report::{json, one_line, table, verdict_word};
+use crate::shard::Share;
 use crate::terminal::{self, Format};
 use crate::verify::Results;
 
@@ -115,31 +116,35 @@ pub(super) fn run(
     if plot.is_some() && study.rows.iter().any(|values| argument(&values[values.len() - 1]).number().is_none()) {
         return Err(Failure::new("`--plot` needs numbers as the values of the last constant that varies"));
     }
-    let (mut rows, mut title) = (Vec::new(), String::new());
-    for values in &study.rows {
-        let mut attempt = || {
-            let loaded = load::load(model, &study.options(&shared.model, values), wanted)?;
-            if rows.is_empty() {
-                output.check_target(&loaded.sources)?;
-                super::check_plot(plot, shared, &loaded)?;
-                output.warn(&loaded.warnings, &loaded.sources);
-                title = super::file_name(&loaded);
-            }
-            row_of(&loaded, &limits)
-        };
-        let row = attempt().map_err(|mut failure| {
-            let place = format!(" (with {})", settings(&study.names, values));
-            failure.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.message += &place);
-            failure
-        })?;
-        rows.push(row);
-        if let Some(limit) = limits.ended().filter(|_| rows.len() < study.rows.len()) {
-            terminal::say(&format!(
-                "The last {} rows are missing, because {limit} stopped the study.\n",
-                study.rows.len() - rows.len()
-            ));
-            break;
-        }
+    let share = &shared.model.share;
+    let in_row = |at: usize, mut failure: Failure| {
+        let place = format!(" (with {})", settings(&study.names, &study.rows[at]));
+        failure.diagnostics.iter_mut().for_each(|diagnostic| diagnostic.message += &place);
+        failure
+    };
+    // A study is divided by its rows, so each row is whole.
+    let whole = ModelOptions { share: Share::default(), ..shared.model.clone() };
+    let load = |at: usize| load::load(model, &study.options(&whole, &study.rows[at]), wanted);
+    let first = load(0).map_err(|failure| in_row(0, failure))?;
+    share.note_files(&first.sources);
+    output.check_target(&first.sources)?;
+    super::check_plot(plot, shared, &first)?;
+    output.warn(&first.warnings, &first.sources);
+    let (title, mut first) = (super::file_name(&first), Some(first));
+    let rows = super::study_rows::gather(study.rows.len(), share, &limits, |at| {
+        let loaded = first.take().filter(|_| at == 0).map_or_else(|| load(at), Ok);
+        loaded.and_then(|loaded| row_of(&loaded, &limits)).map_err(|failure| in_row(at, failure))
+    })?;
+    if share.shard().is_some() {
+        let is_open = limits.ended().is_some() || !matches!(wanted, Wanted::Only([]));
+        return Ok(rows
+            .iter()
+            .map(|row| row.exit)
+            .fold(if is_open { Exit::Unknown } else { Exit::Success }, Exit::max));
+    }
+    if let Some(limit) = limits.ended().filter(|_| rows.len() < study.rows.len()) {
+        let missing = study.rows.len() - rows.len();
+        terminal::say(&format!("The last {missing} rows are missing, because {limit} stopped the study.\n"));
     }
     let is_complete = rows.len() == study.rows.len();
     let columns = distinct(rows.iter().flat_map(|row| &row.cells).map(|cell| &*cell.name));

@@ -15,6 +15,7 @@ use abccheck_source::{Diagnostic, Diagnostics, Fault, Sources};
 use abccheck_translator::{Request, Setting};
 
 use crate::failure::{Failure, Fallible};
+use crate::shard::Share;
 pub(crate) use language::Language;
 pub(crate) use measures::{Measures, argument};
 pub(crate) use properties::{Choice, NamedProperty, Wanted};
@@ -42,6 +43,11 @@ pub(crate) struct ModelOptions {
     /// Make the receptions of an AbC broadcast a second step, as UMC does
     #[arg(long, global = true)]
     pub split_steps: bool,
+    /// What loading starts from: nothing, or a bundle of files that stands in for the disk.
+    #[arg(skip)]
+    pub sources: Sources,
+    #[arg(skip)]
+    pub share: Share,
 }
 
 fn assignment(text: &str) -> Result<(String, String), &'static str> {
@@ -57,6 +63,8 @@ pub(crate) struct Loaded {
     /// Those that were wanted, in the order asked for.
     pub properties: Vec<NamedProperty>,
     pub warnings: Vec<Diagnostic>,
+    /// The part of the work on it that falls to this process.
+    pub share: Share,
 }
 
 impl Loaded {
@@ -67,14 +75,17 @@ impl Loaded {
 }
 
 pub(crate) fn load(path: &Path, options: &ModelOptions, wanted: Wanted<'_>) -> Fallible<Loaded> {
-    let mut reader = Reader { path, options, sources: Sources::default(), diagnostics: Diagnostics::default() };
-    match reader.read(wanted, false).filter(|_| !reader.diagnostics.has_errors()) {
+    let mut reader = Reader { path, options, sources: options.sources.clone(), diagnostics: Diagnostics::default() };
+    let read = reader.read(wanted, false);
+    options.share.note_files(&reader.sources);
+    match read.filter(|_| !reader.diagnostics.has_errors()) {
         Some((model, properties)) => Ok(Loaded {
             name: path.display().to_string(),
             model,
             sources: reader.sources,
             properties,
             warnings: reader.diagnostics.into_sorted(),
+            share: options.share.clone(),
         }),
         None => Err(Failure {
             diagnostics: reader.diagnostics.into_sorted(),
@@ -113,7 +124,7 @@ impl Reader<'_> {
         let (dialect, translate) = diagnostics.keep(language)?.toolchain();
         let (mut declared, model) = split_model(&source, dialect, diagnostics);
         let mut declarations = Vec::new();
-        for file in property_files(path, &options.property_files) {
+        for file in property_files_among(sources, path, &options.property_files) {
             let (properties, rest) = split_property_file(&diagnostics.keep(sources.read(&file))?, dialect, diagnostics);
             declared.extend(properties);
             declarations.push(rest);
@@ -146,12 +157,15 @@ impl Reader<'_> {
 }
 
 /// `NAME.props` beside the model, if there is one, and then those given, each once.
-pub(crate) fn property_files(model: &Path, given: &[PathBuf]) -> Vec<PathBuf> {
+pub(crate) fn property_files_among(sources: &Sources, model: &Path, given: &[PathBuf]) -> Vec<PathBuf> {
     let stem = model.with_file_name(language::without_txt(model));
     let mut beside = ["props", "PROPS", "Props", "props.txt", "PROPS.TXT"]
         .into_iter()
         .map(|extension| stem.with_extension(extension));
-    let mut files: Vec<PathBuf> = beside.find(|file| file.is_file()).into_iter().chain(given.iter().cloned()).collect();
+    let beside = beside.find(|file| sources.bundles(file).unwrap_or_else(|| file.is_file()));
+    // A bundle has a file that was named twice under its first name only.
+    let given = given.iter().filter(|file| sources.bundles(file) != Some(false));
+    let mut files: Vec<PathBuf> = beside.into_iter().chain(given.cloned()).collect();
     let mut seen = std::collections::HashSet::new();
     files.retain(|file| seen.insert(file.canonicalize().unwrap_or_else(|_| file.clone())));
     files

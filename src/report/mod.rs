@@ -16,7 +16,7 @@ pub(crate) mod trace;
 use abccheck_checker::Verdict;
 
 pub(crate) use diagnostics::{diagnostics, failure, one_line};
-pub(crate) use replay::{input_flags, replay_command};
+pub(crate) use replay::{input_flags, path_word, replay_command};
 
 /// A whole number with its thousands separated.
 pub(crate) fn grouped(number: impl Into<u128>) -> String {

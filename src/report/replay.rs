@@ -9,6 +9,11 @@ fn quoted(word: &str) -> String {
     shlex::try_quote(word).map_or(String::new(), Into::into)
 }
 
+/// A path that cannot be taken for an option.
+pub(crate) fn path_word(path: &str) -> String {
+    quoted(&if path.starts_with('-') { format!("./{path}") } else { path.to_owned() })
+}
+
 pub(crate) fn input_flags(input: &[(String, Value)]) -> String {
     let flag = |(name, value): &(String, Value)| {
         let value = format!("{value:#}");
@@ -20,10 +25,7 @@ pub(crate) fn input_flags(input: &[(String, Value)]) -> String {
 
 /// The command that checks one property on the one input that it failed for.
 pub(crate) fn replay_command(model: &str, options: &ModelOptions, answer: &Answer) -> String {
-    let mut words = vec![
-        "abccheck check".to_owned(),
-        quoted(&if model.starts_with('-') { format!("./{model}") } else { model.to_owned() }),
-    ];
+    let mut words = vec!["abccheck check".to_owned(), path_word(model)];
     let mut flag = |flag: &str, value: &str| words.push(format!("--{flag} {}", quoted(value)));
     options.language.iter().for_each(|language| flag("lang", &language.extension()));
     options.property_files.iter().for_each(|file| flag("props", &file.to_string_lossy()));

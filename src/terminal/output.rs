@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use abccheck_source::{Diagnostic, Sources};
 
@@ -32,6 +32,9 @@ pub(crate) struct OutputOptions {
     /// Leave out progress, warnings and, in text, traces
     #[arg(short, long, global = true)]
     pub quiet: bool,
+    /// Takes the results in place of the file or standard output.
+    #[arg(skip)]
+    pub capture: Option<Arc<Mutex<Vec<u8>>>>,
 }
 
 /// The temporary file being written, for a process that must end at once.
@@ -102,6 +105,10 @@ impl OutputOptions {
     }
 
     pub fn stream(&self, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Fallible<()> {
+        if let Some(capture) = &self.capture {
+            let written = write(&mut *capture.lock().expect("a panic ends the process"));
+            return written.map_err(|cause| Failure::new(cause.to_string()));
+        }
         match &self.file {
             Some(file) if file != Path::new("-") => write_file(file, write),
             _ => match buffered(io::stdout().lock(), write) {

@@ -3,6 +3,7 @@
 mod attack;
 mod admitted;
 mod inputs;
+mod partial;
 mod probabilities;
 mod results;
 mod sweep;
@@ -18,7 +19,7 @@ use crate::failure::{Failure, Fallible};
 use crate::load::{Loaded, NamedProperty};
 pub(crate) use admitted::{admitted_input, random_inputs};
 pub(crate) use inputs::Inputs;
-pub(crate) use probabilities::{Estimate, ProbabilityOptions};
+pub(crate) use probabilities::{EngineChoice, Estimate, ProbabilityOptions};
 pub(crate) use results::{Answer, Results};
 pub(crate) use tally::Counts;
 
@@ -50,7 +51,7 @@ pub(crate) fn verify(
         }
     }
     // These go first, as a search of an infinite model would use up the limits.
-    let settings = probability.settings(seed);
+    let settings = Settings { division: loaded.share.division(), ..probability.settings(seed) };
     let estimated = probabilities::answer(loaded, &probabilistic, &settings, limits)?;
     if branching.is_empty() && !probabilistic.is_empty() {
         return Ok(estimated);
@@ -81,7 +82,7 @@ fn search(
     let named: Vec<_> = properties.iter().map(|property| property.0).collect();
     let mut results = tally.results(loaded, &named, &inputs, options.count_failures)?;
     let may_simulate = settings.engine != Some(abccheck_stochastic::Engine::Numerical) && limits.ended().is_none();
-    if may_simulate && undecided.iter().any(Option::is_some) {
+    if may_simulate && loaded.share.shard().is_none() && undecided.iter().any(Option::is_some) {
         attack::attack(loaded, formulas(), &undecided, &mut results.answers, settings, limits)?;
     }
     Ok(results)

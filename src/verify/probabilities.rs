@@ -82,6 +82,7 @@ impl ProbabilityOptions {
             runs: self.runs.map(NonZeroU64::get),
             max_steps: self.max_steps.map(NonZeroU64::get),
             minimise: self.minimise,
+            division: None,
         }
     }
 }
@@ -104,6 +105,9 @@ pub(super) fn answer(
     let answers = checked.answers.into_iter().zip(properties).map(|(mut found, (named, _))| {
         let engine =
             if found.engine == stochastic::Engine::Numerical { Engine::Numerical } else { Engine::Statistical };
+        if let Some(doubt) = loaded.share.doubt() {
+            (found.conclusion, found.reason, found.trace) = (Conclusion::Unknown, Some(doubt), None);
+        }
         Answer {
             verdict: match found.conclusion {
                 Conclusion::Holds => Some(Verdict::Holds),

@@ -5,12 +5,13 @@ use abccheck_lts::{Graph, InputIndex, Limit, Trace};
 use abccheck_source::Diagnostic;
 
 use super::Inputs;
+use super::partial::Checkpoint;
 use super::results::{Answer, Engine, Results, Sample};
 use crate::failure::{Failure, Fallible};
 use crate::load::{Loaded, NamedProperty};
 
 /// Sums over the inputs that the assumptions admit.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, serde::Serialize)]
 pub(crate) struct Counts {
     pub inputs: u64,
     pub states: u64,
@@ -47,6 +48,8 @@ pub(super) struct Record {
     pub stopped: Option<Limit>,
     /// Each property that does not hold, and each that may be holding for the first time, with its evidence.
     pub verdicts: Vec<(usize, Verdict, Option<Box<Trace>>)>,
+    /// The properties that needed less of the graph than was explored.
+    pub hasty: Vec<usize>,
 }
 
 /// The first input with some verdict.
@@ -64,6 +67,9 @@ pub(super) struct PropertyTally {
     pub undecided: u64,
     pub first_undecided: Option<InputIndex>,
     pub warnings: Vec<Diagnostic>,
+    /// The tally after the first failure, or before the first input that the property was hasty on. Up to there, the
+    /// counts are the same whichever other properties were open.
+    pub horizon: Option<Checkpoint>,
 }
 
 #[derive(Debug, Default)]
@@ -73,6 +79,8 @@ pub(super) struct Tally {
     pub visited: InputIndex,
     pub is_partial: bool,
     pub stopped: Option<Limit>,
+    /// A limit that another try might not meet.
+    pub cut_short: Option<Limit>,
     pub properties: Vec<PropertyTally>,
 }
 
@@ -86,6 +94,10 @@ impl Tally {
     }
 
     pub fn add(&mut self, record: Record, count_failures: bool) {
+        record.hasty.iter().for_each(|&property| self.mark_horizon(property));
+        let failed = record.verdicts.iter().filter(|found| found.1 == Verdict::Fails);
+        let failed: Vec<usize> = failed.map(|found| found.0).collect();
+        self.cut_short = self.cut_short.or(record.stopped.filter(|&limit| limit != Limit::States));
         self.counts += record.counts;
         self.visited += 1;
         self.is_partial |= record.is_partial;
@@ -105,6 +117,13 @@ impl Tally {
                 }
             }
         }
+        failed.into_iter().for_each(|property| self.mark_horizon(property));
+    }
+
+    fn mark_horizon(&mut self, property: usize) {
+        if self.properties[property].horizon.is_none() {
+            self.properties[property].horizon = Some(Checkpoint::of(self));
+        }
     }
 
     pub fn results(
@@ -114,7 +133,7 @@ impl Tally {
         inputs: &Inputs,
         count_failures: bool,
     ) -> Fallible<Results> {
-        let saw_all = self.visited == inputs.space;
+        let saw_all = self.visited == inputs.space && loaded.share.shard().is_none();
         if saw_all && self.counts.inputs == 0 {
             return Err(Failure::new("the model's assumptions exclude every input, so there is nothing to check"));
         }
@@ -122,7 +141,7 @@ impl Tally {
         let doubt = match (self.stopped, &sample) {
             (Some(limit), _) => Some(format!("{limit} stopped the search")),
             (None, Some(sample)) => Some(format!("no failure in a sample of {}", sample.coverage())),
-            (None, None) => None,
+            (None, None) => loaded.share.doubt(),
         };
         let mut results = Results {
             counts: Some(self.counts),

@@ -10,7 +10,7 @@ mod sampling;
 mod statistics;
 mod steady;
 
-pub use checking::{Answer, Answers, Conclusion, Engine, Settings, check};
+pub use checking::{Answer, Answers, Batch, Conclusion, Division, Engine, Settings, Summary, check};
 pub use explored::Size;
 pub use fluid::{Trajectory, solve_mean_field};
 pub use numerics::Bounds;

@@ -8,3 +8,7 @@ mod fluid;
 mod populations;
 mod session;
 mod simulate;
+mod installation;
+mod library;
+mod session;
+mod shards;

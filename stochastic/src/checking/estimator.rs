@@ -4,7 +4,7 @@ use abccheck_logic::probabilistic::{Bound, Operator, Quantity};
 use abccheck_lts::Limit;
 
 use super::watcher::Sample;
-use super::{Answer, Conclusion, Engine, Settings};
+use super::{Answer, Conclusion, Engine, Settings, Summary};
 use crate::statistics::{Finding, Wald, runs_for_precision};
 use crate::{Bounds, Moments, Student, Tally};
 
@@ -129,6 +129,23 @@ impl<'a> Estimator<'a> {
                 self.plan();
             }
         }
+    }
+
+    pub fn summary(&self) -> Summary {
+        Summary { runs: self.runs, tally: self.tally, moments: self.moments.clone() }
+    }
+
+    /// As taking each of these samples would, where the number of runs is fixed.
+    pub fn absorb(&mut self, Summary { runs, tally, moments }: &Summary) {
+        if self.is_done {
+            return;
+        }
+        self.runs += runs;
+        self.tally.satisfied += tally.satisfied;
+        self.tally.violated += tally.violated;
+        self.tally.undecided += tally.undecided;
+        self.moments.merge(moments);
+        self.is_done = self.runs >= self.next_look || (!self.is_probability && tally.undecided > 0);
     }
 
     fn has_enough(&self) -> bool {

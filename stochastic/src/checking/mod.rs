@@ -1,5 +1,6 @@
 //! Answers to probabilistic properties, and the choice of the engine for each.
 
+mod division;
 mod estimator;
 mod example;
 mod long_run;
@@ -8,11 +9,13 @@ mod statistical;
 mod watcher;
 
 use std::cell::LazyCell;
+use std::sync::Arc;
 
 use abccheck_logic::probabilistic::Formula;
 use abccheck_lts::{Limit, Limits, Model, Trace};
 use abccheck_source::Fault;
 
+pub use self::division::{Batch, Division, Summary};
 use self::numerical::Solver;
 use crate::explored::{Explored, Size, Unexplored};
 use crate::numerics::Stop;
@@ -44,6 +47,8 @@ pub struct Settings {
     /// The events after which a run is undecided.
     pub max_steps: Option<u64>,
     pub minimise: bool,
+    /// How the runs are shared with other processes, if they are.
+    pub division: Option<Arc<dyn Division>>,
 }
 
 impl Default for Settings {
@@ -60,6 +65,7 @@ impl Default for Settings {
             runs: None,
             max_steps: None,
             minimise: false,
+            division: None,
         }
     }
 }

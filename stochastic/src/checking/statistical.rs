@@ -1,5 +1,6 @@
 //! Answers from sampled runs.
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::Relaxed;
 
 use abccheck_logic::Scope;
@@ -59,6 +60,7 @@ pub(super) fn check(sampler: Sampler, formulas: &[&Formula], settings: &Settings
         None if question.is_nested() => {
             Ok(Answer::unknown(Engine::Statistical, "a `P`, `S` or `R` inside another needs the numerical engine"))
         }
+        None if settings.division.as_ref().is_some_and(|division| division.is_part()) => Ok(Answer::default()),
         None => long_run::estimate(sampler, *question, settings),
     });
     let mut answered = answered.collect::<Result<Vec<_>, _>>()?.into_iter();
@@ -81,23 +83,35 @@ fn estimate(
     let mut workers = sampler.workers(settings.runs.unwrap_or(u64::MAX), watchers)?;
     workers.iter_mut().for_each(|(run, _)| run.watch_events(watched));
     sampler.limits.progress().done.store(0, Relaxed);
-    sampler.limits.progress().total.store(settings.runs.unwrap_or(0), Relaxed);
-    let (mut runs, mut limit) = (0, None);
-    while limit.is_none() {
-        // The waves do not depend on the threads, so neither does the set of questions that a run is followed for.
-        let open: Vec<usize> = (0..questions.len()).filter(|&at| !estimators[at].is_done).collect();
-        let Some(wanted) = open.iter().map(|&at| estimators[at].wanted()).max() else { break };
-        let length = if wanted > 0 { wanted } else { (runs / 4).max(32) }.min((1 << 20) / (open.len() as u64 + 15) + 1);
-        let length = if runs == 0 { length.min(64) } else { length };
-        let follow =
-            |run: &mut dyn Run, watchers: &mut Vec<Watcher>| follow(sampler, run, watchers, &open, settings.max_steps);
-        let finished;
-        (finished, limit) = sampler.wave(&mut workers, runs..runs + length, follow)?;
-        for (samples, events) in finished {
-            open.iter().zip(samples).for_each(|(&at, sample)| estimators[at].take(sample, events));
+    let division = settings.division.as_deref();
+    let batches = division.map(|division| division.batches(settings.runs, questions.len())).transpose()?;
+    let mut limit = None;
+    for (Range { start: mut runs, end }, made) in batches.unwrap_or(vec![(0..settings.runs.unwrap_or(u64::MAX), None)])
+    {
+        if let Some(summaries) = made.filter(|_| limit.is_none()) {
+            estimators.iter_mut().zip(&summaries).for_each(|(estimator, summary)| estimator.absorb(summary));
+            continue;
         }
-        runs += length;
+        sampler.limits.progress().total.store(settings.runs.map_or(0, |_| end - runs), Relaxed);
+        while limit.is_none() && runs < end {
+            // The waves do not depend on the threads, so neither does the set of questions that a run is followed for.
+            let open: Vec<usize> = (0..questions.len()).filter(|&at| !estimators[at].is_done).collect();
+            let Some(wanted) = open.iter().map(|&at| estimators[at].wanted()).max() else { break };
+            let length =
+                if wanted > 0 { wanted } else { (runs / 4).max(32) }.min((1 << 20) / (open.len() as u64 + 15) + 1);
+            let length = if runs == 0 { length.min(64) } else { length }.min(end - runs);
+            let follow = |run: &mut dyn Run, watchers: &mut Vec<Watcher>| {
+                follow(sampler, run, watchers, &open, settings.max_steps)
+            };
+            let finished;
+            (finished, limit) = sampler.wave(&mut workers, runs..runs + length, follow)?;
+            for (samples, events) in finished {
+                open.iter().zip(samples).for_each(|(&at, sample)| estimators[at].take(sample, events));
+            }
+            runs += length;
+        }
     }
+    division.iter().for_each(|division| division.keep(estimators.iter().map(Estimator::summary).collect(), limit));
     Ok(estimators.iter().map(|estimator| estimator.answer(limit)).collect())
 }
 

@@ -167,6 +167,10 @@ impl Model for AbcModel {
         space.dimensions.iter().map(|dimension| dimension.name.clone()).zip(space.get(index)).collect()
     }
 
+    fn usage(&self) -> Vec<&std::sync::atomic::AtomicBool> {
+        self.program.usage.iter().flatten().flat_map(|usage| [&usage.fired, &usage.heard]).collect()
+    }
+
     fn coverage(&self) -> Vec<Diagnostic> {
         let program = &self.program;
         let mut warnings = Vec::new();

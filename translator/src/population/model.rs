@@ -171,6 +171,10 @@ impl<D: Dynamics> Model for Populations<D> {
         Ok(commands.map(written))
     }
 
+    fn usage(&self) -> Vec<&AtomicBool> {
+        self.system.fired.iter().collect()
+    }
+
     fn coverage(&self) -> Vec<Diagnostic> {
         let actions = self.system.actions.list().iter().zip(&self.system.fired).skip(1);
         let idle = actions.filter(|(action, fired)| action.span != Span::default() && !fired.load(Relaxed));
