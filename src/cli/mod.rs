@@ -123,6 +123,7 @@ fn dispatch(Cli { command, given, .. }: &Cli, shared: &Shared) -> Fallible<Exit>
     }
 }
 
+/// Runs the command that the process was started with.
 pub fn run_command_line() -> ExitCode {
     std::panic::set_hook(Box::new(|panic| {
         terminal::say(&format!("abccheck met an internal error and gives no result. Please report it.\n{panic}\n"));

@@ -6,18 +6,18 @@ pub(crate) mod explore;
 pub(crate) mod export;
 pub(crate) mod fluid;
 pub(crate) mod lint;
-mod prism;
-mod random_runs;
-pub(crate) mod step;
-pub(crate) mod test;
 pub(crate) mod manual;
 pub(crate) mod merge;
 pub(crate) mod new;
+mod prism;
+mod random_runs;
 pub(crate) mod series;
 pub(crate) mod simulate;
 pub(crate) mod steady;
+pub(crate) mod step;
 mod study;
 mod study_rows;
+pub(crate) mod test;
 
 use std::path::Path;
 

@@ -21,7 +21,7 @@ use crate::shard::{self, DivisionOptions};
 /// Make random runs: average a stochastic model's measures, or run an AbC model to its end
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  abccheck simulate bikes.carma --time 100 --runs 1000 --plot bikes.svg\n  \
-    abccheck simulate colouring.abc --input edge=@large.col\n  \
+    abccheck simulate colouring.abc --input 'graph=dimacs(\"large.col\")'\n  \
     abccheck simulate experiments.txt -o results")]
 pub(crate) struct Simulate {
     /// The model file, or an experiment file of the CARMA plug-in
@@ -87,7 +87,9 @@ impl Simulate {
         loaded.share.require_whole()?;
         let series = &self.series;
         if series.samples.is_some() || series.plot.is_some() || !series.measures.is_empty() {
-            return Err(Failure::new("`--samples`, `--measure` and `--plot` follow measures over time: give `--time T`"));
+            return Err(Failure::new(
+                "`--samples`, `--measure` and `--plot` follow measures over time: give `--time T`",
+            ));
         }
         let (runs, steps) = (self.runs.map_or(1, NonZeroU64::get), self.steps.unwrap_or(random_runs::DEFAULT_STEPS));
         random_runs::run(loaded, runs, steps, shared, limits)

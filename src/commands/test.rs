@@ -13,7 +13,7 @@ use crate::report::text::Detail;
 use crate::report::{self, counted};
 use crate::suite::{Suite, Tested, discover, test_name};
 use crate::terminal::{self, Format, Palette};
-use crate::verify::{Results, SweepOptions, verify};
+use crate::verify::{ProbabilityOptions, Results, SweepOptions, verify};
 
 /// Check every model under some paths against its expected verdicts
 #[derive(clap::Args)]
@@ -32,6 +32,8 @@ pub(crate) struct Test {
     github: bool,
     #[command(flatten)]
     sweep: SweepOptions,
+    #[command(flatten)]
+    probability: ProbabilityOptions,
 }
 
 impl Test {
@@ -40,7 +42,9 @@ impl Test {
         let format = output.format_among(&[Format::Text, Format::Json, Format::Junit])?;
         let found = discover(&self.paths);
         let files = |(path, _): &(PathBuf, _)| {
-            load::property_files(path, &shared.model.property_files).into_iter().chain([path.clone()])
+            load::property_files_among(&shared.model.sources, path, &shared.model.property_files)
+                .into_iter()
+                .chain([path.clone()])
         };
         output.check_target_among(found.iter().flat_map(files))?;
 
@@ -109,7 +113,9 @@ impl Test {
             true if !self.filters.is_empty() => return Ok(None),
             // Exploring would test nothing, and need not end.
             true => Results::new(&loaded),
-            false => shared.output.with_progress(&limits, "inputs", || verify(&loaded, &self.sweep, seed, &limits))?,
+            false => shared
+                .output
+                .with_progress(&limits, "inputs", || verify(&loaded, &self.sweep, &self.probability, seed, &limits))?,
         };
         Ok(Some((results, loaded.sources)))
     }

@@ -119,8 +119,11 @@ impl<'a> Endings<'a> {
         for (name, frequencies) in &self.frequencies {
             let mut values: Vec<_> = frequencies.iter().collect();
             values.sort_by_key(|(_, runs)| std::cmp::Reverse(**runs));
-            let mut items: Vec<String> =
-                values.iter().take(MOST_VALUES).map(|(value, runs)| format!("{value:#} ({})", grouped(**runs))).collect();
+            let mut items: Vec<String> = values
+                .iter()
+                .take(MOST_VALUES)
+                .map(|(value, runs)| format!("{value:#} ({})", grouped(**runs)))
+                .collect();
             items.extend((values.len() > MOST_VALUES).then(|| format!("and {} more", values.len() - MOST_VALUES)));
             narrator.wrapped(2, &format!("{name:width$}  "), &items, ", ");
         }

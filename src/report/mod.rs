@@ -2,14 +2,15 @@
 
 pub(crate) mod chart;
 mod diagnostics;
+pub(crate) mod endings;
 pub(crate) mod estimate;
 pub(crate) mod json;
 pub(crate) mod numbers;
 pub(crate) mod plot;
 mod replay;
 pub(crate) mod series;
-pub(crate) mod table;
 pub(crate) mod suite;
+pub(crate) mod table;
 pub(crate) mod text;
 pub(crate) mod trace;
 

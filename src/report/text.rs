@@ -25,6 +25,11 @@ pub(crate) struct Report<'a> {
     pub detail: Detail,
 }
 
+/// What a query shows in place of a verdict.
+fn value(answer: &Answer) -> Option<String> {
+    answer.estimate.as_ref().filter(|_| answer.verdict.is_none())?.value_text()
+}
+
 impl Report<'_> {
     /// The evidence comes first, so that the verdicts are what stays on the screen.
     pub fn text(&self) -> String {
@@ -34,7 +39,9 @@ impl Report<'_> {
             sections.extend(self.coverage());
         }
         let width = self.results.answers.iter().map(|answer| answer.name.chars().count()).max().unwrap_or(0);
-        let verdicts = self.results.answers.iter().map(|answer| self.verdict(answer, width));
+        let values = self.results.answers.iter().filter_map(value);
+        let column = values.map(|value| value.chars().count()).fold("unknown".len(), usize::max);
+        let verdicts = self.results.answers.iter().map(|answer| self.verdict(answer, width, column));
         sections.push([self.summary()].into_iter().chain(verdicts).collect());
         sections.join("\n")
     }
@@ -79,12 +86,13 @@ impl Report<'_> {
         notes
     }
 
-    fn verdict(&self, answer: &Answer, width: usize) -> String {
+    fn verdict(&self, answer: &Answer, width: usize, column: usize) -> String {
         let lines = answer.estimate.iter().flat_map(|estimate| estimate.lines(answer.verdict.is_none()));
-        let lines: String = lines.map(|line| format!("  {:width$}  {:7}  {line}\n", "", "")).collect();
+        let lines: String = lines.map(|line| format!("  {:width$}  {:column$}  {line}\n", "", "")).collect();
         let Some(verdict) = answer.verdict else {
-            let value = answer.estimate.as_ref().and_then(|estimate| estimate.value_text()).unwrap_or_default();
-            let (value, formula) = (self.palette.strong(format!("{value:7}")), self.palette.faint(&answer.formula));
+            let value = value(answer).unwrap_or_default();
+            let (value, formula) =
+                (self.palette.strong(format!("{value:column$}")), self.palette.faint(&answer.formula));
             return format!("  {:width$}  {value}  {formula}\n{lines}", answer.name);
         };
         let mut notes = self.notes(answer);
@@ -94,7 +102,7 @@ impl Report<'_> {
             _ => {}
         }
         let notes = if notes.is_empty() { String::new() } else { format!("  ({})", notes.join(", ")) };
-        let word = self.painted(verdict, format!("{:7}", verdict_word(verdict)));
+        let word = self.painted(verdict, format!("{:column$}", verdict_word(verdict)));
         format!("  {:width$}  {word}  {}{notes}\n{lines}", answer.name, self.palette.faint(&answer.formula))
     }
 

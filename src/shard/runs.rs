@@ -97,7 +97,7 @@ impl Division for Share {
                 _ => Ok((narrowed(range), done.map(|done| done.into_iter().map(summary).collect()))),
             }
         };
-        let batches = || {
+        let batches = || -> Fallible<Vec<Batch>> {
             let error =
                 Diagnostic::error("a property has to be simulated, and only a fixed number of runs can be divided");
             let runs = runs.ok_or_else(|| self.refusal(error.help("give --runs N")))?;

@@ -1,7 +1,7 @@
 //! Answers a model's properties.
 
-mod attack;
 mod admitted;
+mod attack;
 mod inputs;
 mod partial;
 mod probabilities;

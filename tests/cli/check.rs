@@ -93,8 +93,8 @@ fn a_property_file_adds_declarations_and_bare_formulas() {
 fn a_limit_leaves_unknown_only_what_the_explored_part_does_not_decide() {
     let session = Session::with("counter.abc", COUNTER);
     let transcripts = [
-        "counter.abc --max-states 50 --formula 'AF FINAL' --formula 'AF C.n = 9' --quiet",
-        "counter.abc --max-states 50 --formula 'AF FINAL' --formula 'AG AX C.n < 9' --quiet",
+        "counter.abc --max-states 50 --formula 'AF FINAL' --formula 'AF C.n = 9' --quiet --seed 1",
+        "counter.abc --max-states 50 --formula 'AF FINAL' --formula 'AG AX C.n < 9' --quiet --seed 1",
         "explore counter.abc --max-states 50",
         "export counter.abc --to aut --max-states 50",
     ];

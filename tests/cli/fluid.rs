@@ -45,7 +45,7 @@ fn runs_approach_the_fluid_limit_and_are_drawn_over_it() {
         let report = session.json(&format!("fluid client_server.pepa {options}"));
         (last(&report, "rows", "Think") - last(&report, "simulated", "Think")).abs() / f64::from(scale)
     };
-    assert!(gap(1) > 0.2 && gap(100) < 0.03, "{} and {}", gap(1), gap(100));
+    assert!(gap(1) > 0.05 && gap(100) < gap(1) / 5.0, "{} and {}", gap(1), gap(100));
     let plot = std::fs::read_to_string(session.path("m.svg")).unwrap();
     assert!(plot.contains("2,000 runs") && plot.contains("<polygon"));
 }

@@ -57,7 +57,7 @@ fn errors_say_what_and_where() {
 
 #[test]
 fn deep_nesting_is_safe_on_a_small_stack() {
-    let depth = abccheck_source::limits::NESTING / 2 - 10;
+    let depth = abccheck_source::limits::BRACKET_NESTING - 10;
     let property = format!("property Deep = {}true{};", "AG (".repeat(depth), ")".repeat(depth));
     let check = move || {
         let model: Model = Loader::text(Language::Abc, COUNTERS.to_owned() + &property).input("k", 0).load().unwrap();

@@ -3,12 +3,11 @@
 mod abc_diagnostics;
 mod abc_language;
 mod check;
-mod probability;
 mod fluid;
-mod populations;
-mod session;
-mod simulate;
 mod installation;
 mod library;
+mod populations;
+mod probability;
 mod session;
 mod shards;
+mod simulate;

@@ -14,7 +14,6 @@ pub struct Said {
 }
 
 /// A file of the project, such as `models/README.md`.
-#[allow(dead_code)]
 pub fn project_file(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }

@@ -63,7 +63,7 @@ fn a_merged_sweep_is_the_single_run() {
         ("check m.abc --formula 'AG A.key < 20' --prop Early --const top=2 --split-steps", 3),
         ("check m.abc --sample 25 --seed 3", 4),
         ("check m.abc --sample 25 --seed 3 --count-failures", 2),
-        ("check m.abc --max-states 17", 3),
+        ("check m.abc --max-states 17 --seed 1", 3),
         ("check m.abc --input k=3", 3),
     ] {
         agrees(&session, command, count, &["text", "json"]);

@@ -50,7 +50,8 @@ fn a_fault_names_its_run_and_seed() {
 #[test]
 fn experiment_files_give_the_plug_ins_layout() {
     let session = Session::with("jar.carma", JAR);
-    let experiment = |name: &str, runs: &str| format!("{name}\r\njar.carma\r\nJar\r\n{runs}\r\n2e7\r\n2\r\nof: k = 2\r\nof\r\n\r\n");
+    let experiment =
+        |name: &str, runs: &str| format!("{name}\r\njar.carma\r\nJar\r\n{runs}\r\n2e7\r\n2\r\nof: k = 2\r\nof\r\n\r\n");
     session.write("good.txt", experiment("calm", "3"));
     session.write("bad.txt", experiment("../up", "3") + &experiment("calm", "many"));
     assert_snapshot!(session.transcript("simulate good.txt --seed 1") + &session.transcript("simulate bad.txt"));

@@ -23,6 +23,8 @@ const STRETCH: usize = 500;
 const MOST_STEPS: usize = 20_000_000;
 /// The largest system whose Jacobian is stored.
 const MOST_IMPLICIT: usize = 3000;
+/// How often in a row the solver may begin again with almost no time gone by.
+const MOST_STALLS: usize = 3;
 
 #[derive(Clone, Debug, Default)]
 pub struct Trajectory {
@@ -38,12 +40,13 @@ pub struct Trajectory {
 /// overshoots; a real fault makes the steps vanish, and is reported then.
 struct Equations<'a> {
     field: &'a dyn MeanField,
+    origin: f64,
     fault: RefCell<Option<Fault>>,
 }
 
 impl FirstOrderSystem for Equations<'_> {
     fn derivative(&self, time: f64, populations: &[f64], change: &mut [f64]) {
-        if let Err(fault) = self.field.derivative(time, populations, change) {
+        if let Err(fault) = self.field.derivative(self.origin + time, populations, change) {
             self.fault.borrow_mut().get_or_insert(fault);
             change.fill(f64::NAN);
         }
@@ -56,6 +59,8 @@ struct Sampling<'a> {
     measures: &'a [Observable],
     times: &'a [f64],
     limits: &'a Limits,
+    /// Each stretch counts its time from here, so that a sharp corner can take steps far below the clock's precision.
+    origin: f64,
     time: f64,
     populations: Vec<f64>,
     trajectory: Trajectory,
@@ -66,7 +71,7 @@ impl Sampling<'_> {
     fn sample_until(&mut self, time: f64, between: Option<&StepInterpolant<'_>>) -> Result<(), Fault> {
         while let Some(&due) = self.times.get(self.trajectory.rows.len()).filter(|&&due| due <= time) {
             let mut populations = self.populations.clone();
-            between.inspect(|between| between.interpolate(due, &mut populations));
+            between.inspect(|between| between.interpolate(due - self.origin, &mut populations));
             let row = self.measures.iter().map(|&measure| self.field.observe(&populations, measure));
             self.trajectory.rows.push(row.collect::<Result<_, _>>()?);
         }
@@ -79,9 +84,9 @@ impl SolOut for Sampling<'_> {
         if !now.iter().all(|population| population.is_finite()) {
             return ControlFlag::Interrupt;
         }
-        self.time = *time;
+        self.time = self.origin + *time;
         self.populations.copy_from_slice(now);
-        self.fault = self.sample_until(*time, step).err();
+        self.fault = self.sample_until(self.time, step).err();
         self.trajectory.limit = self.limits.reached();
         if self.fault.is_some() || self.trajectory.limit.is_some() {
             ControlFlag::Interrupt
@@ -101,18 +106,21 @@ pub fn solve_mean_field(
     let (populations, trajectory) = (field.initial(), Trajectory::default());
     let (size, end) = (populations.len(), times.last().copied().unwrap_or(0.0));
     field.derivative(0.0, &populations, &mut vec![0.0; size])?;
-    let mut sampling = Sampling { field, measures, times, limits, time: 0.0, populations, trajectory, fault: None };
+    let mut sampling =
+        Sampling { field, measures, times, limits, origin: 0.0, time: 0.0, populations, trajectory, fault: None };
+    let mut stalls = 0;
     while size > 0 && sampling.time < end {
-        let equations = Equations { field, fault: RefCell::new(None) };
         let (from, start) = (sampling.time, sampling.populations.clone());
+        let equations = Equations { field, origin: from, fault: RefCell::new(None) };
+        sampling.origin = from;
         let (relative, absolute) = (Tolerance::Scalar(RELATIVE_ERROR), Tolerance::Scalar(ABSOLUTE_ERROR));
         let is_implicit = sampling.trajectory.stiff_from.is_some();
         let stretch = if is_implicit {
             let method = BDF { max_steps: 100 * STRETCH, newton_tol: Some(0.01), ..BDF::default() };
-            method.solve(&equations, from, &start, end, relative, absolute, Some(&mut sampling))
+            method.solve(&equations, 0.0, &start, end - from, relative, absolute, Some(&mut sampling))
         } else {
             let method = DOPRI5 { max_steps: STRETCH, stiff_test: usize::MAX, ..DOPRI5::default() };
-            method.solve(&equations, from, &start, end, relative, absolute, Some(&mut sampling))
+            method.solve(&equations, 0.0, &start, end - from, relative, absolute, Some(&mut sampling))
         };
         let stretch = stretch.map_err(|cause| failure(sampling.time, &cause.to_string()))?;
         sampling.trajectory.steps += stretch.steps.total;
@@ -125,6 +133,7 @@ pub fn solve_mean_field(
         let can_go_on = stretch.status == Status::NeedLargerNMax && sampling.time > from;
         let steps_left = (end - sampling.time) / (sampling.time - from) * stretch.steps.total as f64;
         let is_dear = !can_go_on || steps_left > (5 * size * size).clamp(10 * STRETCH, MOST_STEPS / 2) as f64;
+        stalls = if sampling.time - from > 1e-6 * end { 0 } else { stalls + 1 };
         match stretch.status {
             Status::Success => break,
             // Rounding can leave a last step that is too short to take.
@@ -136,6 +145,7 @@ pub fn solve_mean_field(
                 return Err(failure(sampling.time, &format!("the solver is past the limit of {MOST_STEPS} steps")));
             }
             _ if can_go_on => {}
+            Status::StepSizeTooSmall if stalls <= MOST_STALLS => {}
             _ => {
                 return Err(equations
                     .fault
