@@ -60,7 +60,7 @@ fn insert(graph: &mut Graph, batch: &Batch, limits: &Limits, pause_at: usize) ->
     let table = &mut graph.store.table;
     table.reserve(count, limits)?;
     let first = graph.targets.len();
-    table.insert_all(&batch.keys[..count * table.words()], &batch.hashes[..count], &mut graph.targets);
+    table.insert_all(&batch.keys[..count * table.words()], &mut graph.targets);
 
     // The limits are applied source by source, so that they cut the graph at the same place for any batches.
     let (mut end, mut cut) = (first, None);

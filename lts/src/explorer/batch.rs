@@ -3,7 +3,7 @@
 use abccheck_source::Fault;
 
 use super::Probe;
-use crate::store::{Layout, hash_key};
+use crate::store::Layout;
 use crate::{Change, Cursor, Keep, LabelSet, Limit, Limits, Steps};
 
 /// A batch of states with very many steps is cut short, to bound its memory.
@@ -31,7 +31,6 @@ pub(super) struct Batch {
     /// The number of steps of each source that was expanded.
     pub degrees: Vec<u32>,
     pub keys: Vec<u64>,
-    pub hashes: Vec<u64>,
     pub labels: Vec<LabelSet>,
     pub rates: Vec<f64>,
     pub ending: Ending,
@@ -61,26 +60,25 @@ impl Worker {
     pub fn expand(&mut self, batch: &mut Batch, setting: Setting<'_>, probe: Option<&mut (dyn Probe + '_)>) {
         batch.degrees.clear();
         batch.keys.clear();
-        batch.hashes.clear();
         batch.labels.clear();
         batch.rates.clear();
         let ending = match setting.words {
-            1 => self.expand_sized::<1>(batch, setting, probe),
-            2 => self.expand_sized::<2>(batch, setting, probe),
-            3 => self.expand_sized::<3>(batch, setting, probe),
-            _ => self.expand_sized::<0>(batch, setting, probe),
+            1 => self.expand_with(batch, setting, probe, pack_short::<1>),
+            2 => self.expand_with(batch, setting, probe, pack_short::<2>),
+            3 => self.expand_with(batch, setting, probe, pack_short::<3>),
+            4 => self.expand_with(batch, setting, probe, pack_short::<4>),
+            _ => self.expand_with(batch, setting, probe, pack),
         };
         batch.ending = ending.unwrap_or_else(Ending::Failed);
     }
 
-    /// `WORDS` is the keys' length, so that short ones are copied and hashed without a loop; 0 for any length.
-    fn expand_sized<const WORDS: usize>(
+    fn expand_with(
         &mut self,
         batch: &mut Batch,
         Setting { layout, words, keep, limits }: Setting<'_>,
         mut probe: Option<&mut (dyn Probe + '_)>,
+        pack: impl Fn(&Layout, (&[u64], &[u32]), &[Change], &mut Vec<u64>) -> bool,
     ) -> Result<Ending, Fault> {
-        let words = if WORDS == 0 { words } else { WORDS };
         for source in batch.sources.chunks_exact(words) {
             if let Some(limit) = limits.reached() {
                 return Ok(Ending::Stopped(limit));
@@ -94,14 +92,8 @@ impl Worker {
             if self.steps.len() * words > MOST_WORDS && !limits.has_room(self.steps.len() * words * 16) {
                 return Ok(Ending::Stopped(Limit::Memory));
             }
-            for step in self.steps.iter() {
-                let start = batch.keys.len();
-                batch.keys.extend_from_slice(&source[..words]);
-                let key = &mut batch.keys[start..][..words];
-                if !layout.apply(&self.state, step.changes, key) {
-                    return Ok(Ending::TooNarrow(self.steps.iter().flat_map(|step| step.changes).copied().collect()));
-                }
-                batch.hashes.push(hash_key(key));
+            if !self.steps.iter().all(|step| pack(layout, (source, &self.state), step.changes, &mut batch.keys)) {
+                return Ok(Ending::TooNarrow(self.steps.iter().flat_map(|step| step.changes).copied().collect()));
             }
             if keep.edges && keep.labels {
                 batch.labels.extend(self.steps.iter().map(|step| step.labels));
@@ -119,5 +111,29 @@ impl Worker {
             }
         }
         Ok(Ending::Done)
+    }
+}
+
+/// Appends the key of a step's target, given the source packed and unpacked. False if a value does not fit.
+#[inline(never)]
+fn pack(layout: &Layout, (key, state): (&[u64], &[u32]), changes: &[Change], keys: &mut Vec<u64>) -> bool {
+    let start = keys.len();
+    keys.extend_from_slice(key);
+    layout.apply(state, changes, &mut keys[start..])
+}
+
+#[inline(always)]
+fn pack_short<const WORDS: usize>(
+    layout: &Layout,
+    source: (&[u64], &[u32]),
+    changes: &[Change],
+    keys: &mut Vec<u64>,
+) -> bool {
+    match layout.apply_short::<WORDS>(source.1, changes, std::array::from_fn(|word| source.0[word])) {
+        Some(key) => {
+            keys.extend_from_slice(&key);
+            true
+        }
+        None => pack(layout, source, changes, keys),
     }
 }

@@ -40,7 +40,7 @@ impl StateStore {
         let mut key = vec![0; self.table.words()];
         self.layout.pack(initial, &mut key);
         self.table.reserve(1, unlimited).expect("one state fits");
-        self.table.insert_all(&key, &[hash_key(&key)], &mut Vec::new());
+        self.table.insert_all(&key, &mut Vec::new());
     }
 
     /// Makes room for these values, after which keys packed before but not yet stored are void.
@@ -67,6 +67,7 @@ impl StateStore {
                 new[old_words..].fill(0);
             });
         }
+        wider.tabulate(words);
         self.layout = wider;
         Ok(())
     }

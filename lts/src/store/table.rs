@@ -10,8 +10,10 @@ use super::prefetch::prefetch;
 use crate::{Limit, Limits};
 
 const LEAST_CELLS: usize = 1 << 10;
+/// A smaller index is kept at most half full, for shorter probes; a larger one three quarters, to save memory.
+const ROOMY_BELOW: usize = 1 << 24;
 /// How many probes ahead a cell is requested from memory.
-const AHEAD: usize = 24;
+const AHEAD: usize = 30;
 
 #[derive(Debug)]
 pub struct KeyTable {
@@ -20,6 +22,8 @@ pub struct KeyTable {
     keys: Vec<u64>,
     /// None while the index has to be rebuilt.
     cells: Option<MmapMut>,
+    /// Those of the keys being inserted.
+    hashes: Vec<u64>,
 }
 
 #[inline(always)]
@@ -40,7 +44,7 @@ fn home_and_tag(hash: u64, mask: usize) -> (usize, u32) {
 
 impl KeyTable {
     pub fn new(words: usize) -> Self {
-        Self { words, len: 0, keys: Vec::new(), cells: None }
+        Self { words, len: 0, keys: Vec::new(), cells: None, hashes: Vec::new() }
     }
 
     #[inline]
@@ -102,10 +106,11 @@ impl KeyTable {
         crate::reserve(&mut self.keys, more * self.words)?;
         let wanted = self.len + more;
         let capacity = self.cells.as_ref().map_or(0, |cells| cells.len() / 4);
-        if wanted * 4 < capacity * 3 {
+        if wanted < capacity / 4 * 3 && (wanted < capacity / 2 || capacity >= ROOMY_BELOW) {
             return Ok(());
         }
-        let capacity = (wanted * 4 / 3 + 1).next_power_of_two().max(LEAST_CELLS);
+        let roomy = (wanted * 2 + 2).next_power_of_two().clamp(LEAST_CELLS, ROOMY_BELOW);
+        let capacity = (wanted * 4 / 3 + 4).next_power_of_two().max(roomy);
         if capacity as u64 > 1 << 32 {
             return Err(Limit::States);
         }
@@ -117,67 +122,88 @@ impl KeyTable {
         // Random probes over small pages would miss the address-translation cache as well.
         #[cfg(target_os = "linux")]
         let _ = map.advise(memmap2::Advice::HugePage);
-        self.index_into(bytemuck::cast_slice_mut(&mut map));
+        match (self.words, bytemuck::cast_slice_mut(&mut map)) {
+            (1, cells) => self.index_into(1, cells),
+            (2, cells) => self.index_into(2, cells),
+            (words, cells) => self.index_into(words, cells),
+        }
         self.cells = Some(map);
         Ok(())
     }
 
-    fn index_into(&self, cells: &mut [u32]) {
+    #[inline(always)]
+    fn index_into(&self, words: usize, cells: &mut [u32]) {
+        const WAITING: usize = 32;
         let mask = cells.len() - 1;
-        let mut places = [(0, 0); 64];
-        let mut number = 0;
-        for block in self.keys.chunks(places.len() * self.words) {
-            for (key, place) in block.chunks_exact(self.words).zip(&mut places) {
-                *place = home_and_tag(hash_key(key), mask);
-                prefetch(cells, place.0);
+        let mut places = [(0, 0); WAITING];
+        for number in 0..self.len + WAITING {
+            let (mut at, cell) = places[number % WAITING];
+            if let Some(key) = self.keys.get(number * words..(number + 1) * words) {
+                let (home, tag) = home_and_tag(hash_key(key), mask);
+                prefetch(cells, home);
+                places[number % WAITING] = (home, tag | (number as u32 + 1));
             }
-            for &(mut at, tag) in &places[..block.len() / self.words] {
+            if number >= WAITING {
                 while cells[at] != 0 {
                     at = (at + 1) & mask;
                 }
-                number += 1;
-                cells[at] = tag | number;
+                cells[at] = cell;
             }
         }
     }
 
     /// Adds the keys that are new and appends every key's number to `numbers`. Room must have been reserved.
-    pub fn insert_all(&mut self, keys: &[u64], hashes: &[u64], numbers: &mut Vec<u32>) {
+    pub fn insert_all(&mut self, keys: &[u64], numbers: &mut Vec<u32>) {
         match self.words {
-            1 => self.insert_sized::<1>(keys, hashes, numbers),
-            2 => self.insert_sized::<2>(keys, hashes, numbers),
-            3 => self.insert_sized::<3>(keys, hashes, numbers),
-            _ => self.insert_sized::<0>(keys, hashes, numbers),
+            1 => self.insert_sized::<1>(keys, numbers),
+            2 => self.insert_sized::<2>(keys, numbers),
+            3 => self.insert_sized::<3>(keys, numbers),
+            _ => self.insert_sized::<0>(keys, numbers),
         }
     }
 
-    /// `WORDS` is the keys' length, so that short ones are compared and copied without a call; 0 for any length.
-    fn insert_sized<const WORDS: usize>(&mut self, keys: &[u64], hashes: &[u64], numbers: &mut Vec<u32>) {
+    /// `WORDS` is the keys' length, so that short ones are hashed and compared without a loop; 0 for any length.
+    fn insert_sized<const WORDS: usize>(&mut self, keys: &[u64], numbers: &mut Vec<u32>) {
         let words = if WORDS == 0 { self.words } else { WORDS };
         let cells: &mut [u32] = bytemuck::cast_slice_mut(self.cells.as_mut().expect("room was reserved"));
-        let mask = cells.len() - 1;
-        for &hash in hashes.iter().take(AHEAD) {
-            prefetch(cells, home_and_tag(hash, mask).0);
-        }
-        numbers.extend(keys.chunks_exact(words).zip(hashes).enumerate().map(|(index, (key, &hash))| {
-            if let Some(&later) = hashes.get(index + AHEAD) {
-                prefetch(cells, home_and_tag(later, mask).0);
-            }
-            let (mut at, tag) = home_and_tag(hash, mask);
-            loop {
+        let (mask, count, first) = (cells.len() - 1, keys.len() / words, numbers.len());
+        self.hashes.clear();
+        self.hashes.extend(keys.chunks_exact(words).map(hash_key));
+        self.hashes.resize(count + AHEAD, 0);
+        self.hashes[..AHEAD].iter().for_each(|&hash| prefetch(cells, home_and_tag(hash, mask).0));
+        numbers.resize(first + count, 0);
+        let mut len = self.len as u32;
+        for ((key, hashes), number) in
+            keys.chunks_exact(words).zip(self.hashes.windows(AHEAD + 1)).zip(&mut numbers[first..])
+        {
+            prefetch(cells, home_and_tag(hashes[AHEAD], mask).0);
+            // By now the cell of a nearer key has arrived, and says which stored key it will be compared with.
+            let (near, tag) = home_and_tag(hashes[AHEAD / 3], mask);
+            let likely = (cells[near] ^ tag) as usize;
+            prefetch(&self.keys, (likely.min(len as usize).wrapping_sub(1)).wrapping_mul(words));
+
+            let (mut at, tag) = home_and_tag(hashes[0], mask);
+            *number = loop {
                 let cell = cells[at];
+                let stored = (cell ^ tag).wrapping_sub(1);
+                if stored < len && same(&self.keys[stored as usize * words..][..words], &key[..words]) {
+                    break stored;
+                }
                 if cell == 0 {
                     self.keys.extend_from_slice(&key[..words]);
-                    self.len += 1;
-                    cells[at] = tag | self.len as u32;
-                    return self.len as u32 - 1;
-                }
-                let number = cell ^ tag;
-                if number as usize <= mask && self.keys[(number as usize - 1) * words..][..words] == key[..words] {
-                    return number - 1;
+                    len += 1;
+                    cells[at] = tag | len;
+                    break len - 1;
                 }
                 at = (at + 1) & mask;
-            }
-        }));
+            };
+        }
+        self.len = len as usize;
     }
+}
+
+/// Quicker for a few words than the library call that `==` becomes.
+#[inline(always)]
+fn same(a: &[u64], b: &[u64]) -> bool {
+    a.iter().zip(b).fold(0, |differences, (a, b)| differences | (a ^ b)) == 0
 }

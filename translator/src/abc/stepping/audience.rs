@@ -77,7 +77,7 @@ impl Memo {
     #[inline]
     pub fn audience(&mut self, address: u32, state: &[u32]) -> Run {
         match self.audiences.by_address.get(address as usize) {
-            Some(&run) if run != Run::UNKNOWN => run,
+            Some(&run) if run.is_known() => run,
             _ => self.learn_audience(address, state),
         }
     }

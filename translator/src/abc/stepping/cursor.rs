@@ -6,7 +6,7 @@ use std::sync::Arc;
 use abccheck_lts::{Cursor, InputIndex, Label, LabelSet, Observable, Snapshot, Steps, Story, Value};
 use abccheck_source::Fault;
 
-use super::memo::Memo;
+use super::memo::{Memo, Recent};
 use super::plan::{Plan, Planned};
 use crate::abc::program::{Program, Question};
 
@@ -16,12 +16,13 @@ pub(in crate::abc) struct AbcCursor {
     pub(super) plan: Plan,
     pub(super) inputs: Vec<Value>,
     length: usize,
+    enabled: Vec<u32>,
 }
 
 impl AbcCursor {
     pub fn new(program: Arc<Program>) -> Self {
         let length = program.slots() + usize::from(program.split_steps);
-        Self { memo: Memo::new(program), plan: Plan::default(), inputs: Vec::new(), length }
+        Self { memo: Memo::new(program), plan: Plan::default(), inputs: Vec::new(), length, enabled: Vec::new() }
     }
 
     #[inline]
@@ -36,29 +37,27 @@ impl AbcCursor {
     #[inline]
     fn expand_plain<const LABELS: bool>(&mut self, state: &[u32], steps: &mut Steps) -> Result<bool, Fault> {
         let memo = &mut self.memo;
-        for (slot, &id) in state.iter().enumerate() {
-            for index in memo.sends(slot, id)?.range() {
-                let send = memo.sends[index];
-                if send.may_repeat {
+        let count = memo.enabled(state, &mut self.enabled)?;
+        for &index in &self.enabled[..count] {
+            let send = memo.sends[index as usize];
+            if send.may_repeat {
+                return Ok(false);
+            }
+            steps.change(send.slot, send.next);
+            let mut labels = if LABELS { memo.set_of_send(index as usize, state)? } else { LabelSet::TAU };
+            for listener in memo.audience(send.address, state).range() {
+                let listener = memo.audiences.listeners[listener];
+                let reception = memo.reception(listener as usize, state[listener as usize], send.envelope)?;
+                if reception.reply == Recent::SEVERAL {
                     return Ok(false);
                 }
-                steps.change(send.slot, send.next);
-                let mut labels = if LABELS { memo.set_of_send(index, state)? } else { LabelSet::TAU };
-                for listener in memo.audience(send.address, state).range() {
-                    let listener = memo.audiences.listeners[listener];
-                    let replies = memo.replies(listener as usize, state[listener as usize], send.envelope)?;
-                    match replies.count {
-                        0 => continue,
-                        1 => steps.change(listener, memo.replies[replies.first as usize].next),
-                        _ => return Ok(false),
-                    }
-                    if LABELS {
-                        let more = memo.set_of_reply(replies.first as usize, send.envelope, state)?;
-                        labels = memo.union(labels, more);
-                    }
+                steps.change(listener, reception.next);
+                if LABELS && reception.reply != Recent::NO_REPLY {
+                    let more = memo.set_of_reply(reception.reply as usize, send.envelope, state)?;
+                    labels = memo.union(labels, more);
                 }
-                steps.finish(labels, 1.0);
             }
+            steps.finish(labels, 1.0);
         }
         Ok(true)
     }
@@ -110,7 +109,13 @@ impl Cursor for AbcCursor {
 
     fn fork(&self) -> Box<dyn Cursor> {
         let memo = Memo::sharing(self.memo.program.clone(), self.memo.shared.clone());
-        Box::new(Self { memo, plan: Plan::default(), inputs: self.inputs.clone(), length: self.length })
+        Box::new(Self {
+            memo,
+            plan: Plan::default(),
+            inputs: self.inputs.clone(),
+            length: self.length,
+            enabled: Vec::new(),
+        })
     }
 
     fn expand(&mut self, state: &[u32], steps: &mut Steps) -> Result<(), Fault> {

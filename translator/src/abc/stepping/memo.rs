@@ -64,6 +64,11 @@ pub(super) struct Run {
 impl Run {
     pub const UNKNOWN: Self = Self { first: u32::MAX, count: u32::MAX };
 
+    #[inline]
+    pub fn is_known(self) -> bool {
+        self.count != u32::MAX
+    }
+
     pub fn between(first: usize, end: usize) -> Self {
         Self { first: first as u32, count: (end - first) as u32 }
     }
@@ -79,6 +84,22 @@ pub(super) struct Reception {
     /// The envelope and the local state.
     key: u64,
     pub replies: Run,
+}
+
+/// A reception with at most one reply, in a direct-mapped cache before the slots' tables.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Recent {
+    key: u64,
+    /// The same state, if there is no reply.
+    pub next: u32,
+    pub reply: u32,
+}
+
+impl Recent {
+    pub const NO_REPLY: u32 = u32::MAX;
+    pub const SEVERAL: u32 = u32::MAX - 1;
+    const EMPTY: Self = Self { key: u64::MAX, next: 0, reply: 0 };
+    const MOST: usize = 1 << 16;
 }
 
 #[derive(Default)]
@@ -98,6 +119,8 @@ pub(super) struct Memo {
     pub audiences: Audiences,
     pub unions: hashbrown::HashMap<(LabelSet, LabelSet), LabelSet>,
     receptions: usize,
+    /// Its length is a power of 2, and at least the number of slots.
+    recent: Vec<Recent>,
 }
 
 #[inline]
@@ -127,7 +150,8 @@ impl Memo {
     pub fn sharing(program: Arc<Program>, shared: Arc<Shared>) -> Self {
         let slots = (0..program.slots()).map(|_| SlotMemo::default()).collect();
         let (sends, replies, audiences, unions) = Default::default();
-        Self { program, shared, slots, sends, replies, audiences, unions, receptions: 0 }
+        let recent = vec![Recent::EMPTY; program.slots().next_power_of_two()];
+        Self { program, shared, slots, sends, replies, audiences, unions, receptions: 0, recent }
     }
 
     pub fn len(&self) -> usize {
@@ -158,9 +182,31 @@ impl Memo {
     #[inline]
     pub fn sends(&mut self, slot: usize, id: u32) -> Result<Run, Fault> {
         match self.slots[slot].sends.get(id as usize) {
-            Some(&run) if run != Run::UNKNOWN => Ok(run),
+            Some(&run) if run.is_known() => Ok(run),
             _ => self.learn_sends(slot, id),
         }
+    }
+
+    /// Writes the sends of a state at the start of `enabled`, and says how many they are.
+    #[inline(always)]
+    pub fn enabled(&mut self, state: &[u32], enabled: &mut Vec<u32>) -> Result<usize, Fault> {
+        const AT_ONCE: usize = 4;
+        let mut total = 0;
+        for (slot, &id) in state.iter().enumerate() {
+            let Run { first, count } = self.sends(slot, id)?;
+            // Writing more than is needed spares a branch on how many there are, which cannot be predicted.
+            match enabled.get_mut(total..total + AT_ONCE) {
+                Some(room) if count as usize <= AT_ONCE => {
+                    room.copy_from_slice(&[first, first + 1, first + 2, first + 3])
+                }
+                _ => {
+                    enabled.truncate(total);
+                    enabled.extend(first..first + count + AT_ONCE as u32);
+                }
+            }
+            total += count as usize;
+        }
+        Ok(total)
     }
 
     #[cold]
@@ -204,6 +250,36 @@ impl Memo {
         known.resize(known.len().max(id as usize + 1), Run::UNKNOWN);
         known[id as usize] = Run::between(first, self.sends.len());
         Ok(known[id as usize])
+    }
+
+    /// What [`Self::replies`] gives, in one probe and in a form that needs no branch on whether there is a reply.
+    #[inline(always)]
+    pub fn reception(&mut self, slot: usize, id: u32, envelope: u32) -> Result<Recent, Fault> {
+        let key = u64::from(envelope) << 32 | u64::from(id);
+        let recent = self.recent[self.cell(slot, key)];
+        if recent.key == key { Ok(recent) } else { self.recall(slot, key) }
+    }
+
+    /// One key has a different cell for each slot, so a cell need not name its slot.
+    #[inline(always)]
+    fn cell(&self, slot: usize, key: u64) -> usize {
+        ((key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize + slot) & (self.recent.len() - 1)
+    }
+
+    #[inline(never)]
+    fn recall(&mut self, slot: usize, key: u64) -> Result<Recent, Fault> {
+        let recent = match self.replies(slot, key as u32, (key >> 32) as u32)? {
+            Run { count: 1, first } => Recent { key, next: self.replies[first as usize].next, reply: first },
+            Run { count, .. } => {
+                Recent { key, next: key as u32, reply: if count == 0 { Recent::NO_REPLY } else { Recent::SEVERAL } }
+            }
+        };
+        if self.recent.len() < Recent::MOST.min(16 * self.receptions) {
+            self.recent = vec![Recent::EMPTY; 2 * self.recent.len()];
+        }
+        let cell = self.cell(slot, key);
+        self.recent[cell] = recent;
+        Ok(recent)
     }
 
     /// The ways in which a local state receives an envelope; no two lead to the same state.
