@@ -8,6 +8,7 @@ use abccheck_source::Fault;
 
 use crate::evaluate::{Answer, Budget, Ground, Halt};
 use crate::hunt::{Hunter, MOST_INSTANCES};
+use crate::precedents::Precedents;
 use crate::program::Program;
 use crate::space::{Revisit, Space};
 use crate::vacuity::Watch;
@@ -31,11 +32,18 @@ enum Basis {
     Graph(usize),
 }
 
+/// All that checking a complete graph leaves behind.
+struct Finding {
+    results: Vec<(Verdict, Basis)>,
+    conditions: Vec<Option<Verdict>>,
+}
+
 /// One thread's checker for a list of properties. It keeps its buffers and caches from one input to the next.
 pub struct Checker {
     pub(crate) hunter: Hunter,
     pub(crate) watch: Watch,
     pub(crate) revisit: Revisit,
+    precedents: Option<Precedents<Finding>>,
     results: Vec<(Verdict, Basis)>,
     /// The undecided properties that need the graph.
     undecided: Vec<usize>,
@@ -60,6 +68,7 @@ impl Checker {
         Self {
             results: vec![(Verdict::Unknown, Basis::Nothing); program.formulas.len()],
             watch: Watch::new(&program),
+            precedents: Precedents::new(&program),
             hunter: Hunter::new(program),
             revisit: Revisit::default(),
             undecided: Vec::new(),
@@ -81,7 +90,7 @@ impl Checker {
     /// another state than the initial one, use [`Explorer::start_at`].
     pub fn check(&mut self, explorer: &mut Explorer, open: &[bool], position: InputIndex, limits: &Limits) -> Outcome {
         self.begin(explorer, open, limits);
-        let outcome = self.search(explorer, limits).unwrap_or_else(|halt| match *halt {
+        let outcome = self.search(explorer, open, limits).unwrap_or_else(|halt| match *halt {
             Halt::Limit(limit) => Outcome::Stopped(limit),
             Halt::Fault(state, fault) => Outcome::Failed(state, fault),
         });
@@ -165,7 +174,9 @@ impl Checker {
         let is_same_explorer = self.explorer.replace(explorer.identity()) == self.explorer;
         if !is_same_explorer {
             self.watch.forget_labels();
+            self.precedents.iter_mut().for_each(Precedents::forget_labels);
         }
+        self.precedents.take_if(|precedents| precedents.is_in_vain() || !limits.has_room(0));
         if !is_same_explorer || program.reads_input || memory.ground.instances.len() > MOST_INSTANCES {
             memory.ground = Ground::default();
         }
@@ -183,9 +194,16 @@ impl Checker {
         }
     }
 
-    fn search(&mut self, explorer: &mut Explorer, limits: &Limits) -> Answer<Outcome> {
+    fn search(&mut self, explorer: &mut Explorer, open: &[bool], limits: &Limits) -> Answer<Outcome> {
         let is_wanted = |checker: &Self| !checker.undecided.is_empty() || !checker.hunter.open.is_empty();
         let floor = if is_wanted(self) { SMALL } else { usize::MAX };
+        if self.precedents.is_some() && !self.undecided.is_empty() {
+            // A small system is explored whole in any case, so hunting can wait until a precedent has been looked for.
+            if let Outcome::Complete = explorer.explore(limits, SMALL, None) {
+                return self.follow_precedent(explorer, open, limits).map(|()| Outcome::Complete);
+            }
+            self.hunt_over_graph(explorer, limits)?;
+        }
         let (mut milestone, mut tried) = (FIRST_MILESTONE, 0);
         loop {
             let pause_at = if !self.undecided.is_empty() {
@@ -203,14 +221,7 @@ impl Checker {
                     (milestone, tried) = (milestone.saturating_mul(GROWTH), explorer.graph().expanded());
                     self.decide(explorer, tried, limits)?;
                 }
-                Outcome::Complete => {
-                    for property in self.hunter.open.drain(..) {
-                        let when_found = self.hunter.program.facts(self.hunter.program.root(property)).when_found;
-                        self.results[property].0 = (when_found == Some(false)).into();
-                    }
-                    self.decide(explorer, explorer.graph().expanded(), limits)?;
-                    return Ok(Outcome::Complete);
-                }
+                Outcome::Complete => return self.conclude(explorer, limits).map(|()| Outcome::Complete),
                 stopped @ Outcome::Stopped(_) => {
                     return match self.salvage(explorer, tried, limits) {
                         Err(halt) if matches!(*halt, Halt::Fault(..)) => Err(halt),
@@ -220,6 +231,50 @@ impl Checker {
                 failed @ Outcome::Failed(..) => return Ok(failed),
             }
         }
+    }
+
+    /// Decides all that is still open on a complete graph, in which nothing that is still hunted was found.
+    fn conclude(&mut self, explorer: &mut Explorer, limits: &Limits) -> Answer<()> {
+        for property in self.hunter.open.drain(..) {
+            self.results[property].0 = self.hunter.program.verdict_when(false, property);
+        }
+        self.decide(explorer, explorer.graph().expanded(), limits)
+    }
+
+    /// Decides everything on a complete graph, as on an earlier one like it if there was one.
+    fn follow_precedent(&mut self, explorer: &mut Explorer, open: &[bool], limits: &Limits) -> Answer<()> {
+        let (graph, cursor) = explorer.parts();
+        if let Some(finding) = self.precedents.as_mut().and_then(|precedents| precedents.find(graph, cursor, open)) {
+            self.results.clone_from(&finding.results);
+            self.hunter.memory.conditions.clone_from(&finding.conditions);
+            return Ok(());
+        }
+        self.hunter.memory.readings = Some(Vec::new());
+        let outcome = self.hunt_over_graph(explorer, limits).and_then(|()| self.conclude(explorer, limits));
+        let readings = self.hunter.memory.readings.take();
+        if let (Ok(()), Some(precedents), Some(readings)) = (&outcome, &mut self.precedents, readings) {
+            let finding = Finding { results: self.results.clone(), conditions: self.hunter.memory.conditions.clone() };
+            precedents.add(explorer.graph(), readings, finding);
+        }
+        outcome
+    }
+
+    /// Hunts in the states that were expanded with no probe, along their stored edges.
+    fn hunt_over_graph(&mut self, explorer: &mut Explorer, limits: &Limits) -> Answer<()> {
+        let (graph, cursor) = explorer.parts();
+        self.focus(graph.expanded());
+        let Hunter { program, memory, open, .. } = &mut self.hunter;
+        let mut evaluator = memory.over(program, Space::of(graph, graph.expanded()), cursor, limits);
+        for state in 0..graph.expanded() as StateId {
+            for position in (0..open.len()).rev() {
+                let root = evaluator.root(open[position]);
+                if evaluator.quarry(root, state)?.is_some() {
+                    let property = open.remove(position);
+                    self.results[property] = (program.verdict_when(true, property), Basis::Found(state));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Decides what it can after a limit. Small parts of the graph come first, as the whole may not fit what is left.
@@ -251,8 +306,7 @@ impl Checker {
             });
             if found?.is_some() {
                 let property = open.remove(position);
-                let verdict = (program.facts(program.root(property)).when_found == Some(true)).into();
-                self.results[property] = (verdict, Basis::Found(state));
+                self.results[property] = (program.verdict_when(true, property), Basis::Found(state));
             }
         }
         Ok(())

@@ -9,6 +9,7 @@ mod evaluate;
 mod evidence;
 mod game;
 mod hunt;
+mod precedents;
 mod program;
 mod sampling;
 mod space;

@@ -6,6 +6,8 @@ use abccheck_logic::Reads;
 use abccheck_logic::uctl::{Formula, Kind, Node, NodeId, Until};
 use abccheck_lts::{Interner, Keep, Model};
 
+use crate::Verdict;
+
 /// A sub-formula of one of the properties.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Place {
@@ -73,6 +75,11 @@ impl Program {
 
     pub fn root(&self, property: usize) -> Place {
         Place { property, node: self.formulas[property].root() }
+    }
+
+    /// The verdict on a hunted property, once it is known whether any state is what it hunts.
+    pub fn verdict_when(&self, is_found: bool, property: usize) -> Verdict {
+        (self.facts(self.root(property)).when_found == Some(is_found)).into()
     }
 
     #[inline]

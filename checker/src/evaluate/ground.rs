@@ -274,8 +274,12 @@ impl Evaluator<'_> {
         run: impl FnOnce(&mut Scope<'_>) -> Result<T, Fault>,
     ) -> Answer<T> {
         let Self { program, memory, space, cursor, unpacked, .. } = self;
-        let buffer = &mut memory.state;
-        let observe = &mut |what| cursor.observe(space.unpack(state, buffer, unpacked), what);
+        let (buffer, readings) = (&mut memory.state, &mut memory.readings);
+        let observe = &mut |what| {
+            let value = cursor.observe(space.unpack(state, buffer, unpacked), what)?;
+            readings.iter_mut().for_each(|readings| readings.push((state, what, value.clone())));
+            Ok(value)
+        };
         let variables = &memory.ground.instances[id as usize].variables;
         run(&mut Scope { model: &*program.model, variables, observe }).map_err(|fault| Halt::Fault(state, fault).into())
     }

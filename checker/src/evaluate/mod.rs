@@ -15,6 +15,7 @@ pub(crate) use ground::{Goal, Ground, GuardId, InstanceId, Operands, Operator, P
 pub(crate) use until::Crossing;
 
 use crate::Verdict::{self, Fails, Holds, Unknown};
+use crate::precedents::Reading;
 use crate::program::{Place, Program};
 use crate::space::{Space, States};
 
@@ -25,6 +26,8 @@ pub(crate) struct Memory {
     pub budget: Budget,
     /// For each class of implication, the greatest value that its condition has had.
     pub conditions: Vec<Option<Verdict>>,
+    /// While it is there, it records every value that is read in a state.
+    pub readings: Option<Vec<Reading>>,
     state: Vec<u32>,
     spare_lists: Vec<Vec<StateId>>,
 }

@@ -126,6 +126,13 @@ impl Pattern {
         reads
     }
 
+    /// How many of a label's terms can bear on a match; None if its name alone rules one out.
+    pub fn terms_read(&self, label: &Label) -> Option<usize> {
+        let reads_message = self.message.is_some() && matches!(self.terms.last(), Some(Term::Vector(_)));
+        let most = if reads_message { usize::MAX } else { self.terms.len() };
+        (label.name == self.name).then(|| label.terms.len().min(most))
+    }
+
     /// Whether the label would match for some values of the variables.
     pub fn could_match(&self, label: &Label, scope: &mut Scope<'_>) -> bool {
         Matcher::new(scope, true).label(self, label).unwrap_or(true)

@@ -36,6 +36,13 @@ pub(super) struct Batch {
     pub ending: Ending,
 }
 
+impl Batch {
+    pub fn load(&mut self, sources: &[u64]) {
+        self.sources.clear();
+        self.sources.extend_from_slice(sources);
+    }
+}
+
 /// What a batch is expanded under.
 #[derive(Clone, Copy)]
 pub(super) struct Setting<'a> {

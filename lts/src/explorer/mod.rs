@@ -1,24 +1,23 @@
 //! Breadth-first search of one system.
 //!
-//! Any number of threads expand batches of states while one of them adds the previous round's successors to the table,
-//! in order. So the table needs no locks, and states get the numbers that a sequential search would give them.
+//! Any number of threads expand batches of states while one of them adds their successors to the table, in order.
+//! So the table needs no locks, and states get the numbers that a sequential search would give them.
 
 mod absorb;
 mod batch;
+mod pipeline;
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use abccheck_source::Fault;
-use parking_lot::Mutex;
 
 use self::absorb::{Next, absorb};
 use self::batch::{Batch, Setting, Worker};
+use self::pipeline::Crew;
 use crate::{Cursor, Graph, InputIndex, Keep, Limit, Limits, StateId, Steps};
 
 /// Sources in a batch: enough to hide the table's latency, and few enough for the successors to stay in the cache.
 const BATCH: usize = 256;
-/// Batches for each thread in a round, which ends with all the threads waiting for the last.
-const ROUND: usize = 24;
 /// A frontier smaller than this is not worth waking another thread for.
 const WORTH_SHARING: usize = 4 * BATCH;
 
@@ -98,11 +97,10 @@ impl Explorer {
                 Next::End(Outcome::Complete)
             } else if self.parallel && waiting >= WORTH_SHARING && rayon::current_num_threads() > 1 {
                 let crew = crew.get_or_insert_with(|| Crew::new(&self.worker, self.graph.keep, probe.as_deref()));
-                self.pipeline(crew, limits, pause_at, probe.as_deref_mut())
+                crew.search((&mut self.graph, &mut self.worker), limits, pause_at, probe.as_deref_mut())
             } else {
                 let (store, first) = (&self.graph.store, self.graph.expanded);
-                self.batch.sources.clear();
-                self.batch.sources.extend_from_slice(store.table.keys(first..first + waiting.min(BATCH)));
+                self.batch.load(store.table.keys(first..first + waiting.min(BATCH)));
                 let setting =
                     Setting { layout: &store.layout, words: store.table.words(), keep: self.graph.keep, limits };
                 self.worker.expand(&mut self.batch, setting, probe.as_deref_mut());
@@ -117,75 +115,5 @@ impl Explorer {
             self.graph.store.table.release_index();
         }
         outcome
-    }
-
-    /// Runs rounds until the frontier is small or the layout changes.
-    fn pipeline(
-        &mut self,
-        crew: &mut Crew,
-        limits: &Limits,
-        pause_at: usize,
-        mut probe: Option<&mut (dyn Probe + '_)>,
-    ) -> Next {
-        let Self { graph, worker, .. } = self;
-        let layout = graph.store.layout.clone();
-        let setting = Setting { layout: &layout, words: graph.store.table.words(), keep: graph.keep, limits };
-        let (mut handed_out, mut ready) = (graph.expanded, 0);
-        loop {
-            let waiting = graph.states() - handed_out;
-            if waiting < WORTH_SHARING && ready == 0 {
-                return Next::Continue;
-            }
-            // Half is left for the next round, which starts before this one's successors are in.
-            let count = if waiting < WORTH_SHARING / 2 { 0 } else { (waiting / BATCH / 2).min(crew.filling.len()) };
-            for batch in &mut crew.filling[..count] {
-                batch.sources.clear();
-                batch.sources.extend_from_slice(graph.store.table.keys(handed_out..handed_out + BATCH));
-                handed_out += BATCH;
-            }
-            let queue = Mutex::new(crew.filling[..count].iter_mut());
-            let take = || queue.lock().next();
-            let next = rayon::in_place_scope(|scope| {
-                for (helper, probe) in &mut crew.helpers {
-                    scope.spawn(|_| {
-                        while let Some(batch) = take() {
-                            helper.expand(batch, setting, probe.as_deref_mut());
-                        }
-                    });
-                }
-                for batch in &mut crew.filled[..ready] {
-                    let next = absorb(graph, batch, limits, pause_at);
-                    if !matches!(next, Next::Continue) {
-                        *queue.lock() = [].iter_mut();
-                        return next;
-                    }
-                }
-                while let Some(batch) = take() {
-                    worker.expand(batch, setting, probe.as_deref_mut());
-                }
-                Next::Continue
-            });
-            if !matches!(next, Next::Continue) {
-                return next;
-            }
-            std::mem::swap(&mut crew.filling, &mut crew.filled);
-            ready = count;
-        }
-    }
-}
-
-/// The other threads' workers, and the batches of two rounds.
-struct Crew {
-    helpers: Vec<(Worker, Option<Box<dyn Probe>>)>,
-    filling: Vec<Batch>,
-    filled: Vec<Batch>,
-}
-
-impl Crew {
-    fn new(first: &Worker, keep: Keep, probe: Option<&(dyn Probe + '_)>) -> Self {
-        let threads = rayon::current_num_threads();
-        let batches = || std::iter::repeat_with(Batch::default).take(threads * ROUND).collect();
-        let helper = |_| (Worker::new(first.cursor.fork(), keep), probe.map(Probe::fork));
-        Self { helpers: (1..threads).map(helper).collect(), filling: batches(), filled: batches() }
     }
 }

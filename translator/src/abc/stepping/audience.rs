@@ -2,6 +2,7 @@
 
 use abccheck_frontend::abc::tree::Relation;
 use abccheck_source::Fault;
+use hashbrown::HashMap;
 
 use super::memo::{Memo, Run};
 use crate::abc::expression::{Captured, Code, Evaluator, Op, Partner};
@@ -63,10 +64,16 @@ pub(super) struct Audiences {
     /// The addresses that have an entry, so that a new input need not clear them all.
     known: Vec<u32>,
     pub listeners: Vec<u32>,
+    /// In a sweep, the current input's initial state.
+    initial: Vec<u32>,
+    /// Whether an address may reach a slot that started in some local state, which holds for any input.
+    pub by_start: HashMap<(u32, u32, u32), bool>,
 }
 
 impl Audiences {
-    pub fn clear(&mut self) {
+    pub fn restart(&mut self, initial: &[u32], is_sweep: bool) {
+        self.initial.clear();
+        self.initial.extend_from_slice(if is_sweep { initial } else { &[] });
         self.known.drain(..).for_each(|address| self.by_address[address as usize] = Run::UNKNOWN);
         self.listeners.clear();
     }
@@ -84,25 +91,43 @@ impl Memo {
 
     #[cold]
     fn learn_audience(&mut self, id: u32, state: &[u32]) -> Run {
+        let first = self.audiences.listeners.len();
+        if !self.recall_audience(id) {
+            self.audiences.listeners.truncate(first);
+            self.work_out_audience(id, state);
+        }
+        let Audiences { by_address, known, listeners, .. } = &mut self.audiences;
+        by_address.resize(by_address.len().max(id as usize + 1), Run::UNKNOWN);
+        by_address[id as usize] = Run::between(first, listeners.len());
+        known.push(id);
+        by_address[id as usize]
+    }
+
+    /// Lists the listeners from what earlier inputs have shown, if that covers every slot.
+    fn recall_audience(&mut self, id: u32) -> bool {
+        let Audiences { listeners, initial, by_start, .. } = &mut self.audiences;
+        let mut recall = |(slot, &start)| {
+            by_start.get(&(id, slot, start)).map(|&listens| listeners.extend(listens.then_some(slot))).is_some()
+        };
+        !initial.is_empty() && (0..).zip(&*initial).all(&mut recall)
+    }
+
+    fn work_out_audience(&mut self, id: u32, state: &[u32]) {
         let (program, address) = (self.program.clone(), self.shared.addresses.lock()[id].clone());
         let length = address.output(&program).message.len();
         let listens =
             |kind: usize| program.machines[kind].actions.iter().any(|action| action.input_of(length).is_some());
         let tests: Vec<_> =
             (0..program.machines.len()).map(|kind| listens(kind).then(|| address.lasting(&program, kind))).collect();
-        let first = self.audiences.listeners.len();
-        for slot in (0..program.slots()).filter(|&slot| slot != address.slot) {
-            let Some(tests) = &tests[program.kind(slot)] else { continue };
-            let mut evaluator = address.evaluator(&program, slot, self.local(slot, state[slot]));
-            // After an error the slot stays in, so that the full evaluation reports it.
-            if tests.iter().map(|test| evaluator.holds(test)).find(|result| *result != Ok(true)) != Some(Ok(false)) {
-                self.audiences.listeners.push(slot as u32);
-            }
+        for (slot, &local) in state.iter().enumerate().take(program.slots()) {
+            let listens = tests[program.kind(slot)].as_ref().filter(|_| slot != address.slot).is_some_and(|tests| {
+                let mut evaluator = address.evaluator(&program, slot, self.local(slot, local));
+                // After an error the slot stays in, so that the full evaluation reports it.
+                tests.iter().map(|test| evaluator.holds(test)).find(|result| *result != Ok(true)) != Some(Ok(false))
+            });
+            let Audiences { listeners, initial, by_start, .. } = &mut self.audiences;
+            listeners.extend(listens.then_some(slot as u32));
+            by_start.extend(initial.get(slot).map(|&start| ((id, slot as u32, start), listens)));
         }
-        let Audiences { by_address, known, listeners } = &mut self.audiences;
-        by_address.resize(by_address.len().max(id as usize + 1), Run::UNKNOWN);
-        by_address[id as usize] = Run::between(first, listeners.len());
-        known.push(id);
-        by_address[id as usize]
     }
 }

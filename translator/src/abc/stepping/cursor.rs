@@ -103,7 +103,8 @@ impl Cursor for AbcCursor {
             *id = self.memo.intern(slot, program.initial(slot, &inputs)?);
         }
         self.inputs = inputs;
-        self.memo.audiences.clear();
+        let is_sweep = program.definitions.inputs.size().is_some_and(|size| size > 1);
+        self.memo.audiences.restart(&state[..program.slots()], is_sweep);
         Ok(Some(state))
     }
 

@@ -158,6 +158,7 @@ impl Memo {
         self.sends.len()
             + self.receptions
             + self.unions.len()
+            + self.audiences.by_start.len()
             + self.slots.iter().map(|slot| slot.locals.len()).sum::<usize>()
     }
 
@@ -260,10 +261,12 @@ impl Memo {
         if recent.key == key { Ok(recent) } else { self.recall(slot, key) }
     }
 
-    /// One key has a different cell for each slot, so a cell need not name its slot.
+    /// One key has a different cell for each slot, so a cell need not name its slot. The local states that meet one
+    /// envelope are neighbours, to share cache lines.
     #[inline(always)]
     fn cell(&self, slot: usize, key: u64) -> usize {
-        ((key.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize + slot) & (self.recent.len() - 1)
+        let start = ((key >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40).wrapping_add(slot as u64 * 0x9e37_79b9);
+        start.wrapping_add(key) as usize & (self.recent.len() - 1)
     }
 
     #[inline(never)]
