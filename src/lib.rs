@@ -54,3 +54,6 @@ pub use api::{
 /// The `abccheck` binary. It is no part of the library's interface.
 #[doc(hidden)]
 pub use cli::run_command_line;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use cli::run_for_fuzzing;

@@ -10,7 +10,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::commands::{check, explore, export, fluid, lint, manual, merge, new, simulate, steady, step, test};
-use crate::failure::Fallible;
+use crate::failure::{Failure, Fallible};
 use crate::load::ModelOptions;
 use crate::shard::Arguments;
 use crate::terminal::{self, OutputOptions};
@@ -131,11 +131,22 @@ pub fn run_command_line() -> ExitCode {
     }));
     let cli = Cli::read(with_command_word(std::env::args_os().collect())).unwrap_or_else(|error| error.exit());
     resources::catch_interrupts();
-    let exit = cli.shared.resources.with_threads(|| cli.run()).unwrap_or_else(|failure| {
-        terminal::say(&crate::report::failure(&failure, terminal::Palette::of_stderr()));
-        Exit::BadInput
+    ExitCode::from(cli.shared.resources.with_threads(|| cli.run()).unwrap_or_else(refuse).code())
+}
+
+fn refuse(failure: Failure) -> Exit {
+    terminal::say(&crate::report::failure(&failure, terminal::Palette::of_stderr()));
+    Exit::BadInput
+}
+
+/// Runs a command for the targets in `fuzz/`, and gives its exit code.
+#[cfg(fuzzing)]
+pub fn run_for_fuzzing(words: Vec<OsString>) -> u8 {
+    static POOL: std::sync::LazyLock<rayon::ThreadPool> = std::sync::LazyLock::new(|| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(abccheck_source::limits::STACK_SIZE);
+        pool.build().expect("one thread can start")
     });
-    ExitCode::from(exit.code())
+    POOL.install(|| Cli::read(words).expect("a target's command is valid").run().unwrap_or_else(refuse).code())
 }
 
 /// `abccheck MODEL` is `abccheck check MODEL`.

@@ -6,6 +6,7 @@ mod check;
 mod fluid;
 mod installation;
 mod library;
+mod like_inputs;
 mod populations;
 mod probability;
 mod session;
