@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use abccheck_source::{Diagnostic, Fault};
+use abccheck_source::{Diagnostic, Fault, Sources};
 
 use crate::{Label, LabelSet, MeanField, Observable, Query, Run, Snapshot, Steps, Story, Value, Vocabulary};
 
@@ -53,7 +53,7 @@ pub trait Model: Send + Sync {
     }
 
     /// The model's structure in another language; `None` where only its states can be written out.
-    fn translate(&self, _to: Translation) -> Result<Option<String>, Fault> {
+    fn translate(&self, _to: Translation, _sources: &Sources) -> Result<Option<String>, Fault> {
         Ok(None)
     }
 

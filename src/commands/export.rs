@@ -137,7 +137,7 @@ impl Export {
 }
 
 fn translate(loaded: &Loaded, to: Translation, refusal: &str, shared: &Shared) -> Fallible<Exit> {
-    let text = loaded.model.translate(to).map_err(|fault| loaded.failure(fault))?;
+    let text = loaded.model.translate(to, &loaded.sources).map_err(|fault| loaded.failure(fault))?;
     let text = text.ok_or_else(|| Diagnostic::error(refusal).help("`--to aut`, `dot` and `json` write its states"))?;
     shared.output.write(&text)?;
     Ok(Exit::Success)

@@ -16,7 +16,9 @@ pub(super) fn export(loaded: &Loaded, shared: &Shared) -> Fallible<Exit> {
         let error = Diagnostic::error("a model without rates is not a Markov chain, so it has no PRISM form");
         return Err(error.help("`--to aut` writes its states and steps").into());
     }
-    if let Some(text) = loaded.model.translate(Translation::Prism).map_err(|fault| loaded.failure(fault))? {
+    if let Some(text) =
+        loaded.model.translate(Translation::Prism, &loaded.sources).map_err(|fault| loaded.failure(fault))?
+    {
         shared.output.write(&text)?;
         return Ok(Exit::Success);
     }

@@ -6,6 +6,7 @@
 pub mod abc;
 pub mod carma;
 pub mod drawing;
+mod names;
 pub mod paloma;
 pub mod pepa;
 mod population;

@@ -30,7 +30,7 @@ impl Domain {
         }
     }
 
-    fn get(&self, mut number: InputIndex) -> Value {
+    pub fn get(&self, mut number: InputIndex) -> Value {
         match self {
             Self::Elements(items) => items[number as usize].clone(),
             Self::Range(first, _) => Value::Int(first.wrapping_add(number as i64)),

@@ -9,6 +9,7 @@ mod model;
 mod picture;
 mod program;
 mod stepping;
+mod umc;
 
 use abccheck_frontend::abc as syntax;
 use abccheck_frontend::abc::tree::Expr;

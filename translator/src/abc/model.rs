@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use abccheck_lts::{
     Cursor, EventName, Group, InputIndex, Model, Observable, Query, Run, StateLabel, Translation, Value, Vocabulary,
 };
-use abccheck_source::{Diagnostic, Fault, Span};
+use abccheck_source::{Diagnostic, Fault, Sources, Span};
 
 use super::expression::{Code, Evaluator, Op};
 use super::program::Program;
@@ -151,10 +151,11 @@ impl Model for AbcModel {
         Ok(Box::new(AbcRun::new(self.program.clone(), Scheduler::UniformOutputs)))
     }
 
-    fn translate(&self, to: Translation) -> Result<Option<String>, Fault> {
+    fn translate(&self, to: Translation, _: &Sources) -> Result<Option<String>, Fault> {
         Ok(match to {
             Translation::MachineDot => Some(super::picture::draw(&self.program)),
-            Translation::Umc | Translation::Prism => None,
+            Translation::Umc => Some(super::umc::translate(&self.program)?),
+            Translation::Prism => None,
         })
     }
 

@@ -8,6 +8,7 @@ mod join;
 mod loading;
 mod model;
 mod network;
+mod picture;
 mod program;
 mod show;
 mod simulator;

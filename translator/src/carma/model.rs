@@ -9,7 +9,7 @@ use abccheck_lts::{
     self as lts, Cursor, EventName, Interner, Label, MeanField, Measure, Model, Observable, Query, Run, Translation,
     Vocabulary, random_stream,
 };
-use abccheck_source::{Diagnostic, Fault, Span};
+use abccheck_source::{Diagnostic, Fault, Sources, Span};
 use parking_lot::Mutex;
 
 use super::cursor::{Explorer, reachable_branches};
@@ -177,9 +177,11 @@ impl Model for Carma {
         idle.map(|branch| warn(&model.branches[branch])).collect()
     }
 
-    fn translate(&self, to: Translation) -> Result<Option<String>, Fault> {
+    fn translate(&self, to: Translation, sources: &Sources) -> Result<Option<String>, Fault> {
         if to != Translation::Prism {
-            return Ok(None);
+            return Ok(
+                (to == Translation::MachineDot).then(|| super::picture::draw(&self.shared.program.model, sources))
+            );
         }
         let (mut measures, mut questions) = (Vec::new(), Vec::new());
         for Measure { name, default_arguments, .. } in &self.vocabulary.measures {

@@ -161,6 +161,7 @@ impl<'a> Unrolled<'a> {
         };
         if is_input || number > 0.0 {
             scope.census.places[from as usize].actions.push(PendingAction { span: *span, is_input, blocked_by: None });
+            scope.census.places[from as usize].targets.push(step.to);
         }
         if !is_input {
             self.deeds.push(Deed { action, step, rate: number, message });

@@ -173,7 +173,7 @@ impl Composer<'_, '_> {
         let mut origins = vec![None];
         let mut own: BTreeMap<u32, Vec<(Move, Rate)>> = BTreeMap::new();
         while let Some(&term) = terms.items().get(places.len()) {
-            let (from, mut actions) = (first + places.len() as u32, Vec::new());
+            let (from, mut actions, mut targets) = (first + places.len() as u32, Vec::new(), Vec::new());
             let origin = self.derivatives.constant(term).or(origins[places.len()]);
             for activity in self.derivatives.activities(term, self.scope, |used| self.is_used[used] = true)? {
                 let step = Move { from, to: first + terms.intern(activity.next), copies: 1, span: activity.span };
@@ -182,6 +182,7 @@ impl Composer<'_, '_> {
                 if activity.rate.value > 0.0 {
                     moves.push((step, activity.rate));
                     self.first_spans.entry(activity.action).or_insert(step.span);
+                    targets.push(step.to);
                     actions.push(PendingAction {
                         span: step.span,
                         is_input: activity.rate.is_passive,
@@ -195,7 +196,7 @@ impl Composer<'_, '_> {
             }
             let (name, initial) = (numbered(&title, &mut self.names), if places.is_empty() { copies } else { 0.0 });
             let owner = places.first().map_or(&name, |first| &first.name).clone();
-            places.push(Place { name, owner, initial, span: process.span, actions });
+            places.push(Place { name, owner, initial, span: process.span, actions, targets });
         }
         if copies == 1.0 {
             self.scope.census.add_lone(places);

@@ -51,6 +51,8 @@ pub(crate) struct Place {
     pub initial: f64,
     pub span: Span,
     pub actions: Vec<PendingAction>,
+    /// The place that each action leads to.
+    pub targets: Vec<u32>,
 }
 
 /// The places that go by one name: a PALOMA state at each location, or a PEPA process in each component.

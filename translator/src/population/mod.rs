@@ -8,6 +8,7 @@ mod cursor;
 mod definitions;
 mod flows;
 mod model;
+mod picture;
 mod scope;
 mod simulator;
 mod term;

@@ -7,7 +7,7 @@ use abccheck_lts::{
     Cursor, EventName, Label, MeanField, Measure, Model, Observable, Query, Role, Run, Story, Translation, Value,
     Vocabulary,
 };
-use abccheck_source::{Diagnostic, Fault, Span};
+use abccheck_source::{Diagnostic, Fault, Sources, Span};
 
 use super::cursor::Walker;
 use super::flows::Flows;
@@ -159,9 +159,9 @@ impl<D: Dynamics> Model for Populations<D> {
         Ok(Box::new(Flows::new(self.system.clone())?))
     }
 
-    fn translate(&self, to: Translation) -> Result<Option<String>, Fault> {
+    fn translate(&self, to: Translation, sources: &Sources) -> Result<Option<String>, Fault> {
         if to != Translation::Prism {
-            return Ok(None);
+            return Ok((to == Translation::MachineDot).then(|| super::picture::draw(&self.system.census, sources)));
         }
         let System { census, dynamics, actions, measures, .. } = &*self.system;
         let initial = census.initial_state()?;

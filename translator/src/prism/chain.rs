@@ -4,8 +4,9 @@ use std::io::{Result, Write};
 
 use hashbrown::HashMap;
 
-use super::names::Names;
+use super::names;
 use super::real;
+use crate::names::Names;
 
 /// Takes every state's steps, and then every measure.
 pub struct ChainWriter<'w> {
@@ -18,10 +19,10 @@ pub struct ChainWriter<'w> {
 impl<'w> ChainWriter<'w> {
     /// The states count from 0, the initial one.
     pub fn new(out: &'w mut dyn Write, states: usize) -> Result<Self> {
-        let mut identifiers = Names::for_identifiers();
+        let mut identifiers = names::for_identifiers();
         let (module, variable) = (identifiers.fresh("chain"), identifiers.fresh("s"));
         writeln!(out, "ctmc\n\nmodule {module}\n  {variable} : [0..{}] init 0;\n", states.max(2) - 1)?;
-        Ok(Self { out, identifiers, labels: HashMap::new(), rewards: Names::for_rewards() })
+        Ok(Self { out, identifiers, labels: HashMap::new(), rewards: names::for_rewards() })
     }
 
     /// The steps from one state by one action, each a rate and a target. A silent action has an empty name.
@@ -40,7 +41,7 @@ impl<'w> ChainWriter<'w> {
 
     /// A measure's value in each state. One that is undefined there, such as the average of nothing, earns no reward.
     pub fn measure(&mut self, name: &str, values: &[f64]) -> Result<()> {
-        write!(self.out, "{}", self.rewards.reward(name))?;
+        write!(self.out, "{}", names::reward(&mut self.rewards, name))?;
         let earns = |value: f64| value != 0.0 && value.is_finite();
         if !values.iter().any(|&value| earns(value)) {
             writeln!(self.out, "  true : 0;")?;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::names::Names;
+use super::names;
 use crate::population::{Actions, Census, Command, Notation, Term};
 
 pub(crate) fn counted(
@@ -14,7 +14,7 @@ pub(crate) fn counted(
     shared: &[Term],
     measures: &[(String, Term)],
 ) -> String {
-    let mut identifiers = Names::for_identifiers();
+    let mut identifiers = names::for_identifiers();
     let labels: Vec<String> = actions.list()[1..].iter().map(|action| identifiers.fresh(&action.name)).collect();
     let mut text = String::from("ctmc\n\n");
     let (mut declarations, mut variables, mut counts) = (String::new(), Vec::new(), Vec::new());
@@ -51,9 +51,9 @@ pub(crate) fn counted(
         let _ = writeln!(text, "  [{label}] {guard}{positive} -> ({rate}) : {update};");
     }
     text += "endmodule\n";
-    let mut rewards = Names::for_rewards();
+    let mut rewards = names::for_rewards();
     for (name, term) in measures {
-        let _ = writeln!(text, "{}  true : {};\nendrewards", rewards.reward(name), notation.write(term));
+        let _ = writeln!(text, "{}  true : {};\nendrewards", names::reward(&mut rewards, name), notation.write(term));
     }
     text
 }

@@ -93,6 +93,8 @@ fn what_prevents_a_mean_field_is_named() {
 fn prism_keeps_the_structure_where_that_is_exact() {
     let system = "system S { collective { new Seller()<2>; new Buyer(1:2); }
         environment { weight { sell: receiver.greed; } rate { use*: (sellers > 0 ? 0.5 : 2); } } }";
-    assert_snapshot!(load(&format!("{MARKET} {system}")).translate(Translation::Prism).unwrap().unwrap());
-    assert_eq!(load(EPIDEMIC).translate(Translation::Prism).unwrap(), None);
+    assert_snapshot!(
+        load(&format!("{MARKET} {system}")).translate(Translation::Prism, &Default::default()).unwrap().unwrap()
+    );
+    assert_eq!(load(EPIDEMIC).translate(Translation::Prism, &Default::default()).unwrap(), None);
 }
