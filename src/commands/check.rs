@@ -7,11 +7,13 @@ use abccheck_lts::Limits;
 use abccheck_source::Diagnostic;
 use clap::{Arg, ArgAction, ArgMatches};
 
+use super::page::PageOption;
 use super::study::{self, Row};
 use crate::cli::{Exit, Shared};
 use crate::export::traces;
 use crate::failure::Fallible;
 use crate::load::{Choice, Loaded, Study, Wanted};
+use crate::report::html::Page;
 use crate::report::json;
 use crate::report::text::{Detail, Report};
 use crate::shard::DivisionOptions;
@@ -35,6 +37,8 @@ pub(crate) struct Check {
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     #[command(flatten)]
+    page: PageOption,
+    #[command(flatten)]
     sweep: SweepOptions,
     #[command(flatten)]
     probability: ProbabilityOptions,
@@ -53,14 +57,18 @@ impl Check {
         };
         if let Some(study) = Study::of(&shared.model)? {
             let row = |loaded: &Loaded, limits: &Limits| Ok(Row::checked(&check(loaded, limits)?, loaded));
-            return study::run(&study, &self.model, wanted, self.plot.as_deref(), shared, row);
+            return study::run(&study, &self.model, wanted, self.plot.as_deref(), &self.page, shared, row);
         }
         study::refuse_plot(self.plot.as_deref())?;
         let format = shared.output.format_among(&[Format::Text, Format::Json, Format::Itf, Format::Mermaid])?;
         let limits = shared.resources.limits();
         let loaded = super::open(&self.model, shared, wanted)?;
+        self.page.check(shared, &loaded.sources)?;
         let results = check(&loaded, &limits)?;
-        write(&results, &loaded, shared, format, if self.full_trace { Detail::Full } else { Detail::Usual })
+        let exit =
+            write(&results, &loaded, shared, format, if self.full_trace { Detail::Full } else { Detail::Usual })?;
+        self.page.write(|| Page::of_results(&results, &loaded.sources, &shared.model))?;
+        Ok(exit)
     }
 }
 

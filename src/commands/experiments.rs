@@ -21,9 +21,13 @@ pub(super) fn run(
     sources: &Sources,
     shared: &Shared,
 ) -> Fallible<Exit> {
-    if command.series.plot.is_some() || !command.series.measures.is_empty() || shared.output.format.is_some() {
+    if command.series.plot.is_some()
+        || command.series.page.report.is_some()
+        || !command.series.measures.is_empty()
+        || shared.output.format.is_some()
+    {
         return Err(Failure::new(
-            "an experiment file has its own measures and layout: leave out --measure, --plot and --format",
+            "an experiment file has its own measures and layout: leave out --measure, --plot, --report and --format",
         ));
     }
     let (limits, seed, mut exit) = (shared.resources.limits(), shared.resources.seed(), Exit::Success);

@@ -27,7 +27,7 @@ pub(crate) struct Fluid {
     #[command(flatten)]
     series: SeriesOptions,
     /// Print the equations instead of solving them
-    #[arg(long, conflicts_with_all = ["plot", "runs"])]
+    #[arg(long, conflicts_with_all = ["plot", "report", "runs"])]
     equations: bool,
     /// Also simulate this many runs, and lay their means and bands over the plot
     #[arg(long, value_name = "N")]

@@ -9,6 +9,7 @@ pub(crate) mod lint;
 pub(crate) mod manual;
 pub(crate) mod merge;
 pub(crate) mod new;
+mod page;
 mod prism;
 mod random_runs;
 pub(crate) mod series;

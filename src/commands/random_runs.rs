@@ -5,11 +5,13 @@ use abccheck_source::Fault;
 use rayon::prelude::*;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::page::PageOption;
 use crate::cli::{Exit, Shared};
 use crate::failure::{Failure, Fallible};
 use crate::load::Loaded;
 use crate::report::endings::{Ending, Endings};
-use crate::terminal::Format;
+use crate::report::html::Page;
+use crate::terminal::{Format, Palette};
 use crate::verify::{admitted_input, random_inputs};
 
 /// For a model whose runs do not end.
@@ -17,7 +19,15 @@ pub(super) const DEFAULT_STEPS: u64 = 1_000_000;
 /// Runs that are shared among the threads at a time.
 const ROUND: u64 = 256;
 
-pub(super) fn run(loaded: &Loaded, runs: u64, steps: u64, shared: &Shared, limits: &Limits) -> Fallible<Exit> {
+pub(super) fn run(
+    loaded: &Loaded,
+    runs: u64,
+    steps: u64,
+    page: &PageOption,
+    shared: &Shared,
+    limits: &Limits,
+) -> Fallible<Exit> {
+    page.check(shared, &loaded.sources)?;
     let format = shared.output.format_among(&[Format::Text, Format::Json])?;
     let job = Job { loaded, seed: shared.resources.seed(), steps, limits };
     let mut endings = Endings::new(loaded, job.seed, format == Format::Json);
@@ -27,6 +37,11 @@ pub(super) fn run(loaded: &Loaded, runs: u64, steps: u64, shared: &Shared, limit
         Format::Json => shared.output.write_json(&endings.json())?,
         _ => shared.output.write(&endings.text(shared.output.palette()))?,
     }
+    page.write(|| {
+        let mut page = Page::new(&loaded.name);
+        page.preformatted(&endings.text(Palette::default()));
+        page
+    })?;
     Ok(if endings.stopped.is_some() { Exit::Unknown } else { Exit::Success })
 }
 

@@ -7,9 +7,11 @@ use abccheck_lts::Limits;
 use abccheck_stochastic::sample_times;
 use serde_json::{Value as Json, json};
 
+use super::page::PageOption;
 use crate::cli::{Shared, numbers};
 use crate::failure::{Failure, Fallible};
 use crate::load::{Loaded, Measures};
+use crate::report::html::Page;
 use crate::report::plot::Plot;
 use crate::report::{chart, json, one_line, series};
 use crate::terminal::{self, Format};
@@ -33,6 +35,8 @@ pub(crate) struct SeriesOptions {
     /// Also draw the curves into this SVG file
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub page: PageOption,
 }
 
 /// The times of a report, unless it would be too large.
@@ -50,6 +54,7 @@ impl SeriesOptions {
     pub fn prepare(&self, loaded: &Loaded, shared: &Shared, limits: &Limits) -> Fallible<(Measures, Vec<f64>)> {
         let end = self.time.ok_or_else(|| Failure::new("the time at which to end is missing: give `--time T`"))?;
         super::check_plot(self.plot.as_deref(), shared, loaded)?;
+        self.page.check(shared, &loaded.sources)?;
         let measures = Measures::chosen(loaded, &self.measures)?;
         shared.output.warn(&measures.notes, &loaded.sources);
         let times = times(end, self.samples.map_or(100, NonZeroUsize::get), &measures, limits)?;
@@ -80,6 +85,13 @@ impl SeriesOptions {
                 }
             }
         }
+        self.page.write(|| {
+            let mut page = Page::new(&loaded.name);
+            page.note(summary.strip_prefix(&loaded.name).unwrap_or(summary).trim_start_matches(':'));
+            page.plots(plot);
+            page.last_values(plot);
+            page
+        })?;
         super::write_plot(self.plot.as_deref(), plot)
     }
 }

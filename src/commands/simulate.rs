@@ -92,6 +92,6 @@ impl Simulate {
             ));
         }
         let (runs, steps) = (self.runs.map_or(1, NonZeroU64::get), self.steps.unwrap_or(random_runs::DEFAULT_STEPS));
-        random_runs::run(loaded, runs, steps, shared, limits)
+        random_runs::run(loaded, runs, steps, &series.page, shared, limits)
     }
 }

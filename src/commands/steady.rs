@@ -6,11 +6,13 @@ use abccheck_lts::Limits;
 use abccheck_stochastic::{Bounds, Steady as Solved, steady};
 use serde_json::{Map, Value as Json, json};
 
+use super::page::PageOption;
 use super::study::{Cell, Row};
 use crate::cli::{Exit, Shared, numbers};
 use crate::failure::{Failure, Fallible};
 use crate::load::{Loaded, Measures, Study, Wanted};
 use crate::report::estimate::{size_json, size_text};
+use crate::report::html::Page;
 use crate::report::numbers::{exact, rough, rounded};
 use crate::report::{counted, json, one_line, table};
 use crate::shard::DivisionOptions;
@@ -37,6 +39,8 @@ pub(crate) struct Steady {
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     #[command(flatten)]
+    page: PageOption,
+    #[command(flatten)]
     pub division: DivisionOptions,
 }
 
@@ -54,13 +58,14 @@ impl Steady {
         if let Some(study) = Study::of(&shared.model)? {
             let row =
                 |loaded: &Loaded, limits: &Limits| self.solve(loaded, shared, limits).map(|report| report.row(loaded));
-            return super::study::run(&study, &self.model, Wanted::NONE, self.plot.as_deref(), shared, row);
+            return super::study::run(&study, &self.model, Wanted::NONE, self.plot.as_deref(), &self.page, shared, row);
         }
         shared.model.share.require_whole()?;
         super::study::refuse_plot(self.plot.as_deref())?;
         let format = shared.output.format_among(&[Format::Text, Format::Json, Format::Csv])?;
         let limits = shared.resources.limits();
         let loaded = super::open(&self.model, shared, Wanted::NONE)?;
+        self.page.check(shared, &loaded.sources)?;
         let report = self.solve(&loaded, shared, &limits)?;
         match format {
             Format::Json => shared.output.write_json(&report.json(&loaded))?,
@@ -74,6 +79,11 @@ impl Steady {
                     .for_each(|why| terminal::say(&format!("The long run is unknown: {why}.\n")));
             }
         }
+        self.page.write(|| {
+            let mut page = Page::new(&loaded.name);
+            page.preformatted(&report.text(&loaded));
+            page
+        })?;
         Ok(report.exit())
     }
 

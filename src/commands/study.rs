@@ -9,9 +9,11 @@ use abccheck_source::Diagnostic;
 use abccheck_stochastic::Bounds;
 use serde_json::{Map, Value as Json, json};
 
+use super::page::PageOption;
 use crate::cli::{Exit, Shared};
 use crate::failure::{Failure, Fallible};
 use crate::load::{self, Loaded, ModelOptions, Study, Wanted, argument};
+use crate::report::html::Page;
 use crate::report::numbers::{exact, rough, rounded};
 use crate::report::plot::Plot;
 use crate::report::series::{Curve, Point};
@@ -108,12 +110,14 @@ pub(super) fn run(
     model: &Path,
     wanted: Wanted,
     plot: Option<&Path>,
+    page: &PageOption,
     shared: &Shared,
     mut row_of: impl FnMut(&Loaded, &Limits) -> Fallible<Row>,
 ) -> Fallible<Exit> {
     let (output, limits) = (&shared.output, shared.resources.limits());
     let format = output.format_among(&[Format::Text, Format::Json, Format::Csv])?;
-    if plot.is_some() && study.rows.iter().any(|values| argument(&values[values.len() - 1]).number().is_none()) {
+    let is_numeric = study.rows.iter().all(|values| argument(&values[values.len() - 1]).number().is_some());
+    if plot.is_some() && !is_numeric {
         return Err(Failure::new("`--plot` needs numbers as the values of the last constant that varies"));
     }
     let share = &shared.model.share;
@@ -129,6 +133,7 @@ pub(super) fn run(
     share.note_files(&first.sources);
     output.check_target(&first.sources)?;
     super::check_plot(plot, shared, &first)?;
+    page.check(shared, &first.sources)?;
     output.warn(&first.warnings, &first.sources);
     let (title, mut first) = (super::file_name(&first), Some(first));
     let rows = super::study_rows::gather(study.rows.len(), share, &limits, |at| {
@@ -169,13 +174,7 @@ pub(super) fn run(
             )?;
         }
         Format::Text => {
-            let header = study.names.iter().cloned().chain(columns.iter().map(|name| name.to_string())).collect();
-            let lines = study
-                .rows
-                .iter()
-                .zip(&grid)
-                .map(|(values, cells)| values.iter().cloned().chain(cells.iter().map(Cell::text)).collect());
-            let table = table::aligned(&[header].into_iter().chain(lines).collect::<Vec<_>>());
+            let table = table::aligned(&texts(study, &columns, &grid));
             output.write(&format!(
                 "{}\n{table}{}{notes}",
                 model.display(),
@@ -188,8 +187,27 @@ pub(super) fn run(
         }
     }
     let x_label = &study.names[study.names.len() - 1];
-    super::write_plot(plot, Plot { title: &title, x_label, curves: &curves(study, &columns, &grid), overlays: &[] })?;
+    let drawn = Plot { title: &title, x_label, curves: &curves(study, &columns, &grid), overlays: &[] };
+    super::write_plot(plot, drawn)?;
+    page.write(|| {
+        let mut page = Page::new(&model.display().to_string());
+        page.note(&format!("{} of {} combinations of {}", rows.len(), study.rows.len(), study.names.join(", ")));
+        page.table(&texts(study, &columns, &grid));
+        notes.lines().for_each(|note| page.note(note));
+        if is_numeric {
+            page.plots(drawn);
+        }
+        page
+    })?;
     Ok(rows.iter().map(|row| row.exit).fold(if is_complete { Exit::Success } else { Exit::Unknown }, Exit::max))
+}
+
+/// The table that a person reads, with its header.
+fn texts(study: &Study, columns: &[&str], grid: &[Vec<Cell>]) -> Vec<Vec<String>> {
+    let header = study.names.iter().cloned().chain(columns.iter().map(|name| name.to_string())).collect();
+    let rows = study.rows.iter().zip(grid);
+    let lines = rows.map(|(values, cells)| values.iter().cloned().chain(cells.iter().map(Cell::text)).collect());
+    [header].into_iter().chain(lines).collect()
 }
 
 fn distinct<'a>(texts: impl Iterator<Item = &'a str>) -> Vec<&'a str> {

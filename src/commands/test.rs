@@ -5,9 +5,11 @@ use std::time::Instant;
 
 use abccheck_source::{Diagnostic, Sources};
 
+use super::page::PageOption;
 use crate::cli::{Exit, Shared};
 use crate::failure::Fallible;
 use crate::load::{self, Loaded, Wanted};
+use crate::report::html::Page;
 use crate::report::suite::{self as suite_report, SuiteReport};
 use crate::report::text::Detail;
 use crate::report::{self, counted};
@@ -31,6 +33,8 @@ pub(crate) struct Test {
     #[arg(long)]
     github: bool,
     #[command(flatten)]
+    page: PageOption,
+    #[command(flatten)]
     sweep: SweepOptions,
     #[command(flatten)]
     probability: ProbabilityOptions,
@@ -47,6 +51,7 @@ impl Test {
                 .chain([path.clone()])
         };
         output.check_target_among(found.iter().flat_map(files))?;
+        self.page.check(shared, &Sources::default())?;
 
         let detail = if output.quiet { Detail::Verdicts } else { Detail::Usual };
         let report = SuiteReport { options: &shared.model, palette: output.palette(), detail };
@@ -94,6 +99,7 @@ impl Test {
                 output.write(&(rows + &report.ending(&suite)))?;
             }
         }
+        self.page.write(|| Page::of_suite(&suite, &shared.model))?;
         Ok(suite.exit())
     }
 

@@ -4,6 +4,7 @@ pub(crate) mod chart;
 mod diagnostics;
 pub(crate) mod endings;
 pub(crate) mod estimate;
+pub(crate) mod html;
 pub(crate) mod json;
 pub(crate) mod numbers;
 pub(crate) mod plot;

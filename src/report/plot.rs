@@ -34,13 +34,19 @@ pub(crate) struct Plot<'a> {
 
 impl Plot<'_> {
     pub fn svg(&self) -> String {
+        self.coloured(0)
+    }
+
+    /// With the colours that the curves would have after `before` others.
+    pub fn coloured(&self, before: usize) -> String {
         let mut svg = String::new();
-        self.draw(&mut svg).expect("drawing into a string cannot fail");
+        self.draw(&mut svg, before).expect("drawing into a string cannot fail");
         let size = |divisor: u32| format!("width=\"{}\" height=\"{}\"", SIZE.0 / divisor, SIZE.1 / divisor);
         svg.replacen(&size(1), &size(2), 1)
     }
 
-    fn draw(&self, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
+    fn draw(&self, svg: &mut String, before: usize) -> Result<(), Box<dyn std::error::Error>> {
+        let colours = || COLOURS.iter().cycle().skip(before);
         let points = || self.curves.iter().chain(self.overlays).flat_map(|curve| &curve.points);
         let ends = points().filter_map(|point| point.interval).flat_map(|bounds| [bounds.low, bounds.high]);
         let (left, right) = extent(points().map(|point| point.x));
@@ -64,7 +70,7 @@ impl Plot<'_> {
             .y_label_formatter(&label)
             .draw()?;
         for (curves, is_dashed) in [(self.overlays, true), (self.curves, false)] {
-            for (curve, colour) in curves.iter().zip(COLOURS.iter().cycle()) {
+            for (curve, colour) in curves.iter().zip(colours()) {
                 for stretch in curve.points.split(|point| point.mean.is_none()) {
                     let edge =
                         |point: &Point| point.interval.map(|bounds| [(point.x, bounds.low), (point.x, bounds.high)]);
@@ -83,7 +89,7 @@ impl Plot<'_> {
             }
         }
         let rows = (100..).step_by(38);
-        for ((curve, colour), y) in self.curves.iter().zip(COLOURS.iter().cycle()).zip(rows).take(LEGEND_ROWS) {
+        for ((curve, colour), y) in self.curves.iter().zip(colours()).zip(rows).take(LEGEND_ROWS) {
             legend.draw(&PathElement::new([(0, y + 12), (44, y + 12)], colour.stroke_width(5)))?;
             legend.draw_text(&printable(&curve.name), &font(30), (56, y))?;
         }
