@@ -3,6 +3,7 @@
 pub mod abc;
 pub mod carma;
 pub mod dimacs;
+mod foreign;
 pub mod paloma;
 pub mod pepa;
 pub mod population;

@@ -58,6 +58,11 @@ pub trait MeanField: Send + Sync {
     /// Writes the rate of change of every population.
     fn derivative(&self, time: f64, populations: &[f64], change: &mut [f64]) -> Result<(), Fault>;
 
+    /// The first time after `from` at which the equations may switch or turn, up to `end`. No step may go past it.
+    fn horizon(&self, _from: f64, end: f64) -> f64 {
+        end
+    }
+
     fn observe(&self, populations: &[f64], what: Observable) -> Result<f64, Fault>;
 
     /// For each population, its name and the right side of its equation; then any abbreviations that those use.

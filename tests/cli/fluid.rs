@@ -73,3 +73,47 @@ fn equations_and_refusals() {
         "{csv}"
     );
 }
+
+/// A thousand agents that leave at this rate.
+fn decay(rate: &str) -> Session {
+    let model = format!(
+        "component A() {{ behaviour {{ P = leave*.kill; }} init {{ P }} }}
+measure left = #{{ A[P] | true }};
+system S {{ collective {{ new A()<1000>; }} environment {{ rate {{ leave* {{ return {rate}; }} }} }} }}"
+    );
+    Session::with("m.carma", model)
+}
+
+/// Nothing happens before these, so a solver that is not told of them steps right over.
+#[test]
+fn short_pulses_of_a_rate_are_not_missed() {
+    for (rate, integral) in [
+        ("(now > 60.0 && now < 60.001 ? 1000.0 : 0.0)", 1.0),
+        ("(now % 24.0 < 0.5 ? 0.2 : 0.0)", 0.5),
+        ("exp(-pow(now - 70.0, 2.0))", std::f64::consts::PI.sqrt()),
+        ("max(0.0, 1.0 - abs(now - 33.0))", 1.0),
+        ("1.0 / (1.0 + exp(50.0 * (60.0 - now))) / (1.0 + exp(50.0 * (now - 61.0)))", 1.0),
+        ("(sin(PI * now / 10.0) > cos(PI / 1000.0) ? 10.0 : 0.0)", 1.0),
+        ("(int(now) % 10 == 3 ? left / 10000.0 : 0.0)", 2.0_f64.ln()),
+        ("(now == 5.0 || now > now ? 1.0 : 0.01)", 1.0),
+    ] {
+        let left = last(&decay(rate).json("fluid m.carma --time 100 --samples 1"), "rows", "left");
+        assert!((left / 1000.0 - f64::exp(-integral)).abs() < 1e-6, "{left} are left by {rate}");
+    }
+}
+
+#[test]
+fn a_rate_or_a_probability_out_of_range_is_an_error_unless_it_is_so_only_between_whole_counts() {
+    let epidemic = |chance| {
+        Session::with("m.paloma", format!("S := ?(c, 1)@Pr{{{chance}}}.I; I := !(c, 1).I; #agents S[10] || I"))
+    };
+    for (said, complaint) in [
+        (decay("0.01 - now / 5000.0").run("fluid m.carma --time 99"), "the rate of `leave*` is negative at time 50.0"),
+        (decay("left - 2000.0").run("fluid m.carma --time 99"), "the rate of `leave*` is negative at time 0.0"),
+        (epidemic("|I|").run("fluid m.paloma --time 9"), "probability of reacting is above 1"),
+    ] {
+        assert!(said.exit == 2 && said.stderr.contains(complaint) && said.stderr.contains("[m."), "{}", said.stderr);
+    }
+    assert!((last(&decay("left - 1.0").json("fluid m.carma --time 99"), "rows", "left") - 1.0).abs() < 1e-6);
+    assert!((last(&epidemic("1 / (|S| + 0.5)").json("fluid m.paloma --time 99"), "rows", "I") - 11.0).abs() < 1e-6);
+}

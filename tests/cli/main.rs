@@ -2,7 +2,9 @@
 
 mod abc_diagnostics;
 mod abc_language;
+mod carma;
 mod check;
+mod dialects;
 mod fluid;
 mod installation;
 mod library;

@@ -11,10 +11,18 @@ use super::tree::{
 struct Lint<'a> {
     model: &'a Specification,
     diagnostics: &'a mut Diagnostics,
+    /// By action, number of values and whether it is an output: the prototypes that have such a branch.
+    speakers: BTreeMap<(usize, usize, bool), BTreeSet<usize>>,
 }
 
 pub fn differences(model: &Specification, diagnostics: &mut Diagnostics) {
-    let mut lint = Lint { model, diagnostics };
+    let mut lint = Lint { model, diagnostics, speakers: BTreeMap::new() };
+    for (index, prototype) in model.prototypes.iter().enumerate() {
+        for branch in branches(model, prototype).filter(|branch| !branch.is_private()) {
+            let form = (branch.action, branch.arity(), branch.payload().is_some());
+            lint.speakers.entry(form).or_default().insert(index);
+        }
+    }
     for branch in &model.branches {
         lint.time(branch);
         lint.update_order(&branch.update);
@@ -74,8 +82,8 @@ impl Lint<'_> {
 
     fn partners(&mut self, branch: &Branch) {
         let (model, is_output) = (self.model, branch.payload().is_some());
-        let meets = |other: &Branch| other.hears(branch) || branch.hears(other);
-        let partners: Vec<_> = model.prototypes.iter().filter(|it| branches(model, it).any(meets)).collect();
+        let partners = self.speakers.get(&(branch.action, branch.arity(), !is_output)).filter(|_| !branch.is_private());
+        let partners: Vec<_> = partners.into_iter().flatten().map(|&index| &model.prototypes[index]).collect();
         let action = &model.actions[branch.action];
         if is_output && !action.is_broadcast && partners.is_empty() {
             let note =
@@ -157,7 +165,8 @@ impl Lint<'_> {
     }
 
     fn environment(&mut self, system: &System) {
-        for (rules, action) in system.rules.iter().zip(&self.model.actions) {
+        let heard: BTreeSet<_> = self.speakers.keys().filter(|form| !form.2).map(|form| form.0).collect();
+        for (index, (rules, action)) in system.rules.iter().zip(&self.model.actions).enumerate() {
             let [rate, reception, update] =
                 [&rules.rate, &rules.reception, &rules.update].map(|rule| self.model.statement_reads(rule));
             self.warn(rate.now, "this rate follows `now` exactly", FROZEN_CLOCK);
@@ -167,8 +176,7 @@ impl Lint<'_> {
                 "the plug-in counts a blocked unicast as one",
             );
             self.warn(reception.now.or(update.now), "`now` is the time of this event", OLD_CLOCK);
-            let is_heard = |branch: &Branch| branch.payload().is_none() && self.model.actions[branch.action] == *action;
-            let mut is_live = action.is_broadcast && self.model.branches.iter().any(is_heard);
+            let mut is_live = action.is_broadcast && heard.contains(&index);
             let mut counts: Vec<_> = reception.aggregates.iter().filter(|_| is_live).collect();
             visit(&rules.update, &mut |statement| is_live |= matches!(statement.command, Command::New { .. }));
             counts.extend(update.aggregates.iter().filter(|_| is_live));

@@ -5,7 +5,7 @@ use lalrpop_util::{ParseError, lalrpop_mod};
 
 use super::lexer::{self, DECLARATIONS, Spanned, Token};
 use super::syntax::{Declaration, Expr, Root};
-use crate::syntax_error;
+use crate::{foreign, syntax_error};
 
 lalrpop_mod!(
     #[allow(clippy::all, clippy::pedantic)]
@@ -53,7 +53,7 @@ fn parse<'a>(root: &'a str, tokens: &[Spanned<'a>], source: &Source) -> Result<R
             {
                 as_written(expected);
             }
-            syntax_error(error, source).into()
+            foreign::named(syntax_error(error, source), source, foreign::carma).into()
         },
     )
 }

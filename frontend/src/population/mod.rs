@@ -20,7 +20,7 @@ pub use lexer::Dialect;
 pub(crate) use lexer::Entry;
 
 use self::lexer::Token;
-use crate::{paloma, pepa, syntax_error};
+use crate::{foreign, paloma, pepa, syntax_error};
 
 /// What a property file adds to a model.
 #[derive(Clone, Debug, Default)]
@@ -37,7 +37,9 @@ pub(crate) enum Parsed {
 }
 
 pub(crate) fn parse(source: &Source, dialect: Dialect, entry: Entry, diagnostics: &mut Diagnostics) -> Option<Parsed> {
-    let tokens = diagnostics.keep(lexer::tokens(source, dialect, entry))?;
+    let recognise = if dialect == Dialect::Pepa { foreign::pepa } else { foreign::paloma };
+    let named = |error| foreign::named(error, source, recognise);
+    let tokens = diagnostics.keep(lexer::tokens(source, dialect, entry).map_err(|error| named(*error).into()))?;
     if tokens.len() == 1 && entry == Entry::Model {
         diagnostics.push(Diagnostic::error(format!("{} is empty: it has no model in it", source.name())));
         return None;
@@ -45,7 +47,7 @@ pub(crate) fn parse(source: &Source, dialect: Dialect, entry: Entry, diagnostics
     let mut errors = Vec::new();
     let parsed = grammar::TextParser::new().parse(&mut errors, tokens).map_err(|error| errors.push(error)).ok();
     let parsed = parsed.filter(|_| errors.is_empty());
-    errors.into_iter().for_each(|error| diagnostics.push(explained(error, source, dialect)));
+    errors.into_iter().for_each(|error| diagnostics.push(named(explained(error, source, dialect))));
     parsed
 }
 

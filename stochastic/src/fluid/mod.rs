@@ -23,6 +23,8 @@ const STRETCH: usize = 500;
 const MOST_STEPS: usize = 20_000_000;
 /// The largest system whose Jacobian is stored.
 const MOST_IMPLICIT: usize = 3000;
+/// Relative to the whole time, the least distance to a horizon. It doubles while horizons come sooner.
+const SHORTEST: f64 = 1e-13;
 /// How often in a row the solver may begin again with almost no time gone by.
 const MOST_STALLS: usize = 3;
 
@@ -41,12 +43,14 @@ pub struct Trajectory {
 struct Equations<'a> {
     field: &'a dyn MeanField,
     origin: f64,
+    /// The last time before the field's horizon, where it may jump.
+    last: f64,
     fault: RefCell<Option<Fault>>,
 }
 
 impl FirstOrderSystem for Equations<'_> {
     fn derivative(&self, time: f64, populations: &[f64], change: &mut [f64]) {
-        if let Err(fault) = self.field.derivative(self.origin + time, populations, change) {
+        if let Err(fault) = self.field.derivative((self.origin + time).min(self.last), populations, change) {
             self.fault.borrow_mut().get_or_insert(fault);
             change.fill(f64::NAN);
         }
@@ -108,19 +112,22 @@ pub fn solve_mean_field(
     field.derivative(0.0, &populations, &mut vec![0.0; size])?;
     let mut sampling =
         Sampling { field, measures, times, limits, origin: 0.0, time: 0.0, populations, trajectory, fault: None };
-    let mut stalls = 0;
+    let (mut stalls, mut shortest) = (0, SHORTEST * end);
     while size > 0 && sampling.time < end {
         let (from, start) = (sampling.time, sampling.populations.clone());
-        let equations = Equations { field, origin: from, fault: RefCell::new(None) };
+        let horizon = field.horizon(from, end);
+        let until = horizon.max(from + shortest).min(end);
+        shortest = if horizon < until { 2.0 * shortest } else { SHORTEST * end };
+        let equations = Equations { field, origin: from, last: until.next_down(), fault: RefCell::new(None) };
         sampling.origin = from;
         let (relative, absolute) = (Tolerance::Scalar(RELATIVE_ERROR), Tolerance::Scalar(ABSOLUTE_ERROR));
         let is_implicit = sampling.trajectory.stiff_from.is_some();
         let stretch = if is_implicit {
             let method = BDF { max_steps: 100 * STRETCH, newton_tol: Some(0.01), ..BDF::default() };
-            method.solve(&equations, 0.0, &start, end - from, relative, absolute, Some(&mut sampling))
+            method.solve(&equations, 0.0, &start, until - from, relative, absolute, Some(&mut sampling))
         } else {
             let method = DOPRI5 { max_steps: STRETCH, stiff_test: usize::MAX, ..DOPRI5::default() };
-            method.solve(&equations, 0.0, &start, end - from, relative, absolute, Some(&mut sampling))
+            method.solve(&equations, 0.0, &start, until - from, relative, absolute, Some(&mut sampling))
         };
         let stretch = stretch.map_err(|cause| failure(sampling.time, &cause.to_string()))?;
         sampling.trajectory.steps += stretch.steps.total;
@@ -131,18 +138,18 @@ pub fn solve_mean_field(
             return Ok(sampling.trajectory);
         }
         let can_go_on = stretch.status == Status::NeedLargerNMax && sampling.time > from;
-        let steps_left = (end - sampling.time) / (sampling.time - from) * stretch.steps.total as f64;
+        let steps_left = (until - sampling.time) / (sampling.time - from) * stretch.steps.total as f64;
         let is_dear = !can_go_on || steps_left > (5 * size * size).clamp(10 * STRETCH, MOST_STEPS / 2) as f64;
-        stalls = if sampling.time - from > 1e-6 * end { 0 } else { stalls + 1 };
+        stalls = if sampling.time - from > 1e-6 * end || stretch.status == Status::Success { 0 } else { stalls + 1 };
         match stretch.status {
-            Status::Success => break,
-            // Rounding can leave a last step that is too short to take.
-            Status::StepSizeTooSmall if end - sampling.time < 1e-14 * end => break,
-            _ if !is_implicit && is_dear && size <= MOST_IMPLICIT => {
-                sampling.trajectory.stiff_from = Some(sampling.time)
-            }
             _ if sampling.trajectory.steps > MOST_STEPS => {
                 return Err(failure(sampling.time, &format!("the solver is past the limit of {MOST_STEPS} steps")));
+            }
+            Status::Success => sampling.time = until,
+            // Rounding can leave a last step that is too short to take.
+            Status::StepSizeTooSmall if until - sampling.time < 1e-14 * end => sampling.time = until,
+            _ if !is_implicit && is_dear && size <= MOST_IMPLICIT => {
+                sampling.trajectory.stiff_from = Some(sampling.time)
             }
             _ if can_go_on => {}
             Status::StepSizeTooSmall if stalls <= MOST_STALLS => {}

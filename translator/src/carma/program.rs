@@ -16,8 +16,8 @@ pub struct Program {
     /// A constant has no value only while the model is being loaded, and the same goes for the space.
     pub constants: Vec<Option<Value>>,
     pub space: Option<Space>,
-    /// For each prototype, where each attribute is in its store.
-    slots: Vec<Vec<Option<usize>>>,
+    /// For each prototype, where each attribute is in its store, plus 1.
+    slots: Vec<Vec<u32>>,
     pub branches: Vec<BranchFacts>,
     pub actions: Vec<ActionFacts>,
     /// For each aggregate that can be kept up to date, how it picks its components.
@@ -25,6 +25,8 @@ pub struct Program {
 }
 
 pub struct BranchFacts {
+    /// The first branch that meets just the partners that this one does: a state often repeats another's action.
+    pub class: usize,
     pub guards: Reads,
     pub payload: Reads,
     pub predicate: Reads,
@@ -38,6 +40,8 @@ pub struct ActionFacts {
     /// The probability or the weight, if it is written as a valid number.
     pub plain_reception: Option<f64>,
     pub has_update: bool,
+    /// One branch of each class.
+    pub classes: Vec<usize>,
 }
 
 /// The global store and the collective.
@@ -50,11 +54,12 @@ pub struct Configuration {
 impl Program {
     pub fn new(model: Arc<Specification>, system: usize) -> Self {
         let slots = model.prototypes.iter().map(|prototype| {
-            let mut slots = vec![None; model.attributes.len()];
-            prototype.attributes.iter().enumerate().for_each(|(slot, &attribute)| slots[attribute] = Some(slot));
+            let mut slots = vec![0; model.attributes.len()];
+            prototype.attributes.iter().zip(1..).for_each(|(&attribute, slot)| slots[attribute] = slot);
             slots
         });
-        let branches = model.branches.iter().map(|branch| BranchFacts {
+        let branches = model.branches.iter().enumerate().map(|(class, branch)| BranchFacts {
+            class,
             guards: model.reads(branch.guards.iter().map(|guard| &**guard)),
             payload: model.reads(branch.payload().unwrap_or_default()),
             predicate: model.reads([&branch.predicate]),
@@ -66,7 +71,21 @@ impl Program {
             update: model.statement_reads(&rules.update),
             plain_reception: plain_number(&rules.reception).filter(|number| (0.0..=1.0).contains(number)),
             has_update: !rules.update.is_empty(),
+            classes: Vec::new(),
         });
+        let (mut branches, mut actions): (Vec<_>, Vec<_>) = (branches.collect(), actions.collect());
+        for (index, branch) in model.branches.iter().enumerate() {
+            let form = |index: usize| {
+                let (branch, facts) = (&model.branches[index], &branches[index]);
+                let is_timed = [facts.guards.now.is_some(), facts.payload.now.is_some()];
+                (branch.payload().is_some(), branch.arity(), is_timed, &branch.predicate)
+            };
+            let classes = &mut actions[branch.action].classes;
+            match classes.iter().find(|&&class| form(class) == form(index)) {
+                Some(&class) => branches[index].class = class,
+                None => classes.push(index),
+            }
+        }
         let side = |reads: &Reads| match reads.own.is_empty() {
             true if reads.now.is_none() => Side::Asker,
             false
@@ -91,8 +110,8 @@ impl Program {
             constants: vec![None; model.constants.len()],
             space: None,
             slots: slots.collect(),
-            branches: branches.collect(),
-            actions: actions.collect(),
+            branches,
+            actions,
             tallies: tallies.collect(),
             model,
         }
@@ -108,12 +127,18 @@ impl Program {
 
     #[inline]
     pub fn slot(&self, prototype: usize, attribute: usize) -> Option<usize> {
-        self.slots[prototype][attribute]
+        (self.slots[prototype][attribute] as usize).checked_sub(1)
     }
 
     #[inline]
     pub fn attribute(&self, agent: &Agent, attribute: usize) -> Value {
         self.slot(agent.prototype, attribute).map_or(Value::None, |slot| agent.store[slot].clone())
+    }
+
+    /// One input of each class that could take an output.
+    pub fn hearers<'a>(&'a self, output: &'a Branch) -> impl Iterator<Item = (usize, &'a Branch)> {
+        let classes = self.actions[output.action].classes.iter().map(|&class| (class, &self.model.branches[class]));
+        classes.filter(|(_, input)| input.hears(output))
     }
 
     /// The branches of an agent's states, whatever their guards say, each with the number of processes that have it.

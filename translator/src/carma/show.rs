@@ -168,7 +168,7 @@ impl Program {
             span: self.model.branches[branch].span,
         };
         let (label, output) = (self.label(sender.1, payload), &self.model.branches[sender.1]);
-        let is_audible = self.model.branches.iter().any(|input| input.hears(output));
+        let is_audible = self.hearers(output).next().is_some();
         Story {
             message: label.to_string(),
             labels: vec![label],

@@ -14,7 +14,7 @@ use super::binomial::Response;
 use super::network::Network;
 use super::unicast::Weights;
 use super::unroll::Deed;
-use crate::population::{Census, Clock, Command, Dynamics, Emit, Event, Flow, Move, SharedTerms, weighted};
+use crate::population::{Census, Clock, Command, Dynamics, Emit, Event, Flow, Move, Range, SharedTerms, weighted};
 
 #[derive(Clone, Copy)]
 pub(super) struct Act {
@@ -230,6 +230,10 @@ impl Dynamics for Channels {
 
     fn flows(&self, shared: &mut SharedTerms) -> Result<Vec<Flow>, Fault> {
         Ok(super::equations::flows(self, shared))
+    }
+
+    fn ranges(&self) -> Vec<Range> {
+        super::equations::ranges(self)
     }
 
     fn commands(&self, shared: &mut SharedTerms) -> Option<Vec<Command>> {

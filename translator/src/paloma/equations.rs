@@ -2,7 +2,7 @@
 
 use super::audience::Audience;
 use super::channels::{Act, Channel, Channels};
-use crate::population::{Command, Flow, Move, SharedTerms, Term};
+use crate::population::{Command, Flow, Move, Range, SharedTerms, Term};
 
 /// How often the agents in a place do this, if nothing blocks it.
 fn frequency(act: &Act) -> Term {
@@ -45,6 +45,31 @@ pub(super) fn flows(system: &Channels, shared: &mut SharedTerms) -> Vec<Flow> {
         }
     }
     flows
+}
+
+/// The probabilities and weights of the listeners, while somebody can send to them.
+pub(super) fn ranges(system: &Channels) -> Vec<Range> {
+    let mut senders = vec![Vec::new(); system.audiences.len()];
+    for channel in &system.channels {
+        if let Channel::Message { act, audience } = channel {
+            senders[*audience].push(Term::Count(act.step.from));
+        }
+    }
+    let mut ranges = Vec::new();
+    for (audience, senders) in system.audiences.iter().zip(senders) {
+        // Any one sender will do, and with many the terms would grow as the square of the model.
+        let senders = Term::sum(senders.into_iter().take(8));
+        for reply in audience.replies().iter().filter(|reply| reply.factor.constant().is_none()) {
+            let (what, scale, most) = match audience {
+                Audience::Broadcast(_) => ("probability of reacting", reply.probability, 1.0),
+                Audience::Unicast(_) => ("weight", 1.0, f64::INFINITY),
+            };
+            let number = Term::product([Term::Constant(scale), reply.factor.clone()]);
+            let present = Term::product([Term::Count(reply.step.from), senders.clone()]);
+            ranges.extend(Range::new(present, &number, most, || format!("a listener's {what}"), reply.step.span));
+        }
+    }
+    ranges
 }
 
 /// None if a broadcast can move a listener: how many it moves is binomial, which no fixed list of commands can say.

@@ -6,7 +6,7 @@ use abccheck_lts::{MeanField, Observable};
 use abccheck_source::{Diagnostic, Fault, Span};
 
 use super::model::System;
-use super::{Dynamics, Notation, Term};
+use super::{Dynamics, Notation, Range, Term};
 
 pub(crate) struct Flow {
     pub from: u32,
@@ -41,6 +41,7 @@ pub(super) struct Flows<D> {
     system: Arc<System<D>>,
     shared: SharedTerms,
     flows: Vec<Flow>,
+    ranges: Vec<Range>,
 }
 
 impl<D: Dynamics> Flows<D> {
@@ -48,7 +49,7 @@ impl<D: Dynamics> Flows<D> {
         let mut shared = SharedTerms::new(system.census.places.len());
         let mut flows = system.dynamics.flows(&mut shared)?;
         flows.retain(|flow| flow.from != flow.to && flow.rate != Term::Constant(0.0));
-        Ok(Self { system, shared, flows })
+        Ok(Self { ranges: system.dynamics.ranges(), system, shared, flows })
     }
 }
 
@@ -63,6 +64,8 @@ impl<D: Dynamics> MeanField for Flows<D> {
         for term in &self.shared.terms {
             values.push(term.value(&|index| values[index as usize]));
         }
+        let counts = &values[..populations.len()];
+        Range::check(&self.ranges, time, counts, |round| counts.iter().copied().map(round).collect())?;
         change.fill(0.0);
         for flow in &self.flows {
             let rate = flow.rate.value(&|index| values[index as usize]);
@@ -71,8 +74,8 @@ impl<D: Dynamics> MeanField for Flows<D> {
                 let message = format!("at time {time}, the mean field moves agents out of `{name}` at the rate {rate}");
                 return Err(Diagnostic::error(message).at(flow.span, "by this action").into());
             }
-            change[flow.from as usize] -= rate;
-            change[flow.to as usize] += rate;
+            change[flow.from as usize] -= rate.max(0.0);
+            change[flow.to as usize] += rate.max(0.0);
         }
         Ok(())
     }

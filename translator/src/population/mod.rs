@@ -9,6 +9,7 @@ mod definitions;
 mod flows;
 mod model;
 mod picture;
+mod ranges;
 mod scope;
 mod simulator;
 mod term;
@@ -25,6 +26,7 @@ pub(crate) use cursor::too_many_outcomes;
 pub(crate) use definitions::{constants, measures};
 pub(crate) use flows::{Flow, SharedTerms};
 pub(crate) use model::Populations;
+pub(crate) use ranges::Range;
 pub(crate) use scope::{Operand, Scope};
 pub(crate) use term::{Function, Term};
 pub(crate) use writing::Notation;
@@ -117,6 +119,11 @@ pub(crate) trait Dynamics: Send + Sync + 'static {
 
     /// The expected movement of agents.
     fn flows(&self, shared: &mut SharedTerms) -> Result<Vec<Flow>, Fault>;
+
+    /// What the numbers in those flows must satisfy, where they depend on the counts.
+    fn ranges(&self) -> Vec<Range> {
+        Vec::new()
+    }
 
     /// Every event, if they are a reasonably short list that does not depend on the state.
     fn commands(&self, shared: &mut SharedTerms) -> Option<Vec<Command>>;

@@ -40,7 +40,7 @@ fn wrong_names_and_types() {
              store { seats = 0; seats = 1; const fare = 2; }
              behaviour {
                Wait = [seats] go*<hidden()>{ seat = 1; seats = start; fare = true; }.Wiat + go*(a, b).nil + stop(){ global.n = 1; }.nil;
-               Ride = [U(1, 2) == 1] ring[sender.seats > 0]<>.kill;
+               Ride = [U(1, 2) == 1] ring<sender.seats>.kill;
              }
              init { Wait }
            }

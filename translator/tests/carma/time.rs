@@ -70,3 +70,11 @@ fn a_timer_in_an_attribute_delays_the_next_step() {
         system T { collective { new C()<3>; } }";
     assert_means(text, f64::INFINITY, &[("end", 4.0)]);
 }
+
+#[test]
+fn a_rate_is_found_to_be_negative_as_soon_as_it_is() {
+    let mut run = load(&clock("true", "0.005 - now / 1000.0")).run().unwrap();
+    run.restart(0, random_stream(0, 0)).unwrap();
+    assert!(run.advance(5.0, u64::MAX).is_ok());
+    assert!(run.advance(5.001, u64::MAX).is_err_and(|fault| fault.message.contains("negative")));
+}

@@ -35,6 +35,8 @@ impl<'a> Checker<'a> {
             for attribute in &component.store {
                 let (name, (value, of)) = (&attribute.name, self.initial_value(attribute, &mut scope));
                 let number = numbered(&mut self.attributes, &mut self.out.attributes, &name.text);
+                let known = self.attribute_types.entry(&name.text).or_insert_with(|| of.clone());
+                *known = Type::shared([&*known, &of]).unwrap_or(Type::Unknown);
                 self.components[index].store.insert(&name.text, of);
                 self.components[index].constant_attributes.extend(attribute.is_constant.then_some(name.text.as_str()));
                 prototype.attributes.push(number);

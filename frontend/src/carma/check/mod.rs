@@ -41,6 +41,8 @@ struct Checker<'a> {
     components: Vec<ComponentEntry<'a>>,
     abstract_states: Table<'a, ()>,
     attributes: Table<'a, usize>,
+    /// What is known of each attribute's type, whichever component has it.
+    attribute_types: Table<'a, Type>,
     globals: Table<'a, usize>,
     /// By system.
     global_stores: Vec<Table<'a, Type>>,
@@ -136,6 +138,7 @@ pub fn specification<'a>(
         components: Vec::new(),
         abstract_states: Table::new(),
         attributes: Table::from([("loc", super::tree::LOC)]),
+        attribute_types: Table::new(),
         globals: Table::new(),
         global_stores: Vec::new(),
         actions: BTreeMap::new(),
@@ -185,7 +188,10 @@ impl<'a> Checker<'a> {
 
     fn unknown<S: AsRef<str>>(&mut self, what: &str, name: &syntax::Name, known: impl IntoIterator<Item = S>) -> Typed {
         let error = Diagnostic::error(format!("unknown {what} `{}`", name.text)).at(name.span, "this is not declared");
-        self.refuse(error.suggest(&name.text, known))
+        self.refuse(match crate::foreign::carma_name(what, &name.text) {
+            Some(ours) => error.help(format!("that is from CARMA's early versions or from Java; write `{ours}`")),
+            None => error.suggest(&name.text, known),
+        })
     }
 
     /// A warning that only `lint` gives.

@@ -125,8 +125,7 @@ impl<'a> Checker<'a> {
     /// An attribute of one prototype, or of any.
     fn attribute(&self, role: Role, component: Option<usize>, name: &Name) -> Option<Typed> {
         let text = name.text.as_str();
-        let candidates = component.map_or(&self.components[..], |only| &self.components[only..=only]);
-        let found = Type::shared(candidates.iter().filter_map(|component| component.store.get(text)));
+        let found = component.map_or(&self.attribute_types, |only| &self.components[only].store).get(text).cloned();
         let found = found.or((text == "loc").then_some(Type::Location))?;
         Some((expr(Term::Attribute(role, *self.attributes.get(text)?), name.span), found))
     }
@@ -145,10 +144,11 @@ impl<'a> Checker<'a> {
         let (role, component) = match (owner.text.as_str(), scope.context) {
             ("my", _) if scope.examined.is_some() => (Role::Own, scope.examined.flatten()),
             ("my", Context::Store | Context::Action) => (Role::Own, scope.component),
-            ("my", Context::OutputPredicate) => (Role::Sender, scope.component),
-            ("my", Context::InputPredicate) => (Role::Receiver, scope.component),
+            ("my" | "sender", Context::OutputPredicate) => (Role::Sender, scope.component),
+            ("my" | "receiver", Context::InputPredicate) => (Role::Receiver, scope.component),
+            ("sender", Context::InputPredicate) => (Role::Sender, None),
             ("sender", context) if context.is_environment() => (Role::Sender, None),
-            ("receiver", Context::Reception) => (Role::Receiver, None),
+            ("receiver", Context::Reception | Context::OutputPredicate) => (Role::Receiver, None),
             ("global", context) if context.sees_globals() => {
                 let known =
                     scope.system.map_or_else(|| keys(&self.globals), |system| keys(&self.global_stores[system]));
@@ -158,8 +158,8 @@ impl<'a> Checker<'a> {
             (word, _) => {
                 let allowed = match word {
                     "my" => "components, and in `#{..}`, `min{..}`, `max{..}` and `avg{..}`",
-                    "sender" => "an environment's `prob`, `weight`, `rate` and `update`",
-                    "receiver" => "an environment's `prob` and `weight`",
+                    "sender" => "predicates, and an environment's `prob`, `weight`, `rate` and `update`",
+                    "receiver" => "predicates, and an environment's `prob` and `weight`",
                     "global" => "systems and measures",
                     _ => return None,
                 };

@@ -10,7 +10,14 @@ pub struct Expr {
     pub span: Span,
 }
 
-#[derive(Clone, Debug)]
+/// Wherever they are written.
+impl PartialEq for Expr {
+    fn eq(&self, other: &Self) -> bool {
+        self.term == other.term
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub enum Term {
     None,
     Bool(bool),

@@ -108,10 +108,23 @@ impl Branch {
         if let Direction::Output(payload) = &self.direction { Some(payload) } else { None }
     }
 
+    /// How many values it sends or takes.
+    pub fn arity(&self) -> usize {
+        match &self.direction {
+            Direction::Output(payload) => payload.len(),
+            Direction::Input(variables) => *variables,
+        }
+    }
+
+    /// Whether this is an output that is addressed to nobody.
+    pub fn is_private(&self) -> bool {
+        self.payload().is_some() && matches!(self.predicate.term, Term::Bool(false))
+    }
+
     /// Whether this is an input that could take that output, as far as their forms show.
     pub fn hears(&self, output: &Self) -> bool {
         self.action == output.action
-            && !matches!(output.predicate.term, Term::Bool(false))
+            && !output.is_private()
             && matches!((&self.direction, output.payload()), (Direction::Input(n), Some(sent)) if *n == sent.len())
     }
 }

@@ -132,7 +132,7 @@ impl Memory {
                     labels: LabelSet(self.tables.labels.lock().intern(program.label(index, &payload)) + 1),
                     payload,
                 });
-                let is_audible = program.model.branches.iter().any(|input| input.hears(branch));
+                let is_audible = program.hearers(branch).next().is_some();
                 offers.push(Offer { branch: index, copies, rate, message, is_audible });
             }
         }

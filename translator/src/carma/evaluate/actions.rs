@@ -150,6 +150,7 @@ impl<'a> Evaluator<'a> {
             _ if number.is_finite() => "above 1",
             _ => "not finite",
         };
+        let number = if number.abs() < 1e-5 { format!("{number:.1e}") } else { number.to_string() };
         let error =
             Diagnostic::error(format!("the {what} of `{}` is {flaw}: {number}", self.program.model.actions[action]));
         let sender =

@@ -120,7 +120,8 @@ impl Evaluator<'_> {
             }
             _ => {
                 let parameters = arguments.iter().map(|argument| self.number(argument)).collect::<Outcome<Vec<_>>>()?;
-                let continuous = || Diagnostic::error("a continuous random value cannot be enumerated").at(span, "");
+                let continuous =
+                    || Diagnostic::error("a continuous random value cannot be enumerated").at(span, "here");
                 let random = self.dice(span)?.random.as_mut().ok_or_else(continuous)?;
                 Value::real(match parameters[..] {
                     [mean, deviation] => mean + deviation * random.sample::<f64, _>(StandardNormal),

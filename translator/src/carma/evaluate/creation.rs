@@ -11,6 +11,9 @@ use crate::carma::program::Configuration;
 use crate::carma::space::Space;
 use crate::carma::value::Value;
 
+/// The most copies that one `new` draws, each on its own.
+const RANDOM_COPIES: i32 = 10_000_000;
+
 #[derive(Default)]
 pub struct Building {
     pub space: Space,
@@ -96,6 +99,9 @@ impl Evaluator<'_> {
                 let agent = self.with_locals(values, span, |callee| callee.instantiate(prototype, location))?;
                 // With nothing random, all the copies are the same.
                 let count = if self.surprises == surprises { wanted - made } else { 1 };
+                if count == 1 && wanted > RANDOM_COPIES {
+                    return Err(limits::exceeded(copies.span, "the number of random copies", RANDOM_COPIES).into());
+                }
                 made += count;
                 match (agent, self.born.last_mut()) {
                     (Some(agent), Some((last, total))) if agent == *last => *total += count as u64,

@@ -12,7 +12,7 @@ use super::operators::misapplied;
 use super::{Evaluator, Outcome, Stop};
 use crate::carma::value::Value;
 
-type Bounds = (f64, f64);
+pub type Bounds = (f64, f64);
 
 const ANY: Bounds = (f64::NEG_INFINITY, f64::INFINITY);
 
@@ -29,50 +29,59 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn bound_binary(&mut self, operator: Operator, a: Bounds, b: Bounds, span: Span) -> Outcome {
-        let (always, never) = match operator {
-            Operator::Less => (a.1 < b.0, a.0 >= b.1),
-            Operator::AtMost => (a.1 <= b.0, a.0 > b.1),
-            Operator::Greater => (a.0 > b.1, a.1 <= b.0),
-            Operator::AtLeast => (a.0 >= b.1, a.1 < b.0),
-            Operator::Equal => (false, a.1 < b.0 || b.1 < a.0),
-            Operator::Unequal => (a.1 < b.0 || b.1 < a.0, false),
-            _ => {
-                let (low, high) = arithmetic(operator, a, b).ok_or_else(|| misapplied(operator, span))?;
-                return Ok(Value::between(low, high));
-            }
+        let Some((always, never)) = comparison(operator, a, b) else {
+            let (low, high) = arithmetic(operator, a, b).ok_or_else(|| misapplied(operator, span))?;
+            return Ok(Value::between(low, high));
         };
         Ok(Value::Bool(always || (!never && self.open(2, span)? == 1)))
     }
 
     /// A function of one argument ignores `b`.
     pub(super) fn bound_function(&mut self, function: Builtin, a: Bounds, b: Bounds, span: Span) -> Outcome {
-        let at = |x: f64, y: f64| real_function(function, x, y);
-        let (low, high) = match function {
-            Builtin::Int => {
-                let (low, high) = (a.0 as i32, a.1 as i32);
-                let options = u64::from(high.abs_diff(low)) + 1;
-                return match options {
-                    1 => Ok(Value::Int(low)),
-                    ..=MOST_OPEN => Ok(Value::Int(low + self.open(options as usize, span)? as i32)),
-                    _ => Err(Stop::TooWide(span)),
-                };
-            }
-            Builtin::Abs => magnitude(a),
-            Builtin::Sin => wave(a, FRAC_PI_2, f64::sin),
-            Builtin::Cos => wave(a, 0.0, f64::cos),
-            Builtin::Tan if passes(a, FRAC_PI_2, PI) => ANY,
-            Builtin::Atan2 if b.0 <= 0.0 && a.0 <= 0.0 && a.1 >= 0.0 => (-PI, PI),
-            Builtin::Pow if a.0 >= 0.0 => corners(a, b, at),
-            Builtin::Pow if b.0 != b.1 || (b.0 < 0.0 && a.1 >= 0.0) => ANY,
-            Builtin::Pow if b.0 % 2.0 == 0.0 => corners(magnitude(a), b, at),
-            // Each of the others is monotonic in each argument.
-            _ => corners(a, b, at),
-        };
-        Ok(Value::between(low, high))
+        if function != Builtin::Int {
+            let (low, high) = function_bounds(function, a, b);
+            return Ok(Value::between(low, high));
+        }
+        let (low, high) = (a.0 as i32, a.1 as i32);
+        match u64::from(high.abs_diff(low)) + 1 {
+            1 => Ok(Value::Int(low)),
+            options @ ..=MOST_OPEN => Ok(Value::Int(low + self.open(options as usize, span)? as i32)),
+            _ => Err(Stop::TooWide(span)),
+        }
     }
 }
 
-fn arithmetic(operator: Operator, a: Bounds, b: Bounds) -> Option<Bounds> {
+/// Whether a comparison is sure to hold, and whether it is sure not to. None for another operator.
+pub fn comparison(operator: Operator, a: Bounds, b: Bounds) -> Option<(bool, bool)> {
+    let (is_same, is_apart) = (a == b && a.0 == a.1, a.1 < b.0 || b.1 < a.0);
+    Some(match operator {
+        Operator::Less => (a.1 < b.0, a.0 >= b.1),
+        Operator::AtMost => (a.1 <= b.0, a.0 > b.1),
+        Operator::Greater => (a.0 > b.1, a.1 <= b.0),
+        Operator::AtLeast => (a.0 >= b.1, a.1 < b.0),
+        Operator::Equal => (is_same, is_apart),
+        Operator::Unequal => (is_apart, is_same),
+        _ => return None,
+    })
+}
+
+pub fn function_bounds(function: Builtin, a: Bounds, b: Bounds) -> Bounds {
+    let at = |x: f64, y: f64| real_function(function, x, y);
+    match function {
+        Builtin::Abs => magnitude(a),
+        Builtin::Sin => wave(a, FRAC_PI_2, f64::sin),
+        Builtin::Cos => wave(a, 0.0, f64::cos),
+        Builtin::Tan if passes(a, FRAC_PI_2, PI) => ANY,
+        Builtin::Atan2 if b.0 <= 0.0 && a.0 <= 0.0 && a.1 >= 0.0 => (-PI, PI),
+        Builtin::Pow if a.0 >= 0.0 => corners(a, b, at),
+        Builtin::Pow if b.0 != b.1 || (b.0 < 0.0 && a.1 >= 0.0) => ANY,
+        Builtin::Pow if b.0 % 2.0 == 0.0 => corners(magnitude(a), b, at),
+        // Each of the others is monotonic in each argument.
+        _ => corners(a, b, at),
+    }
+}
+
+pub fn arithmetic(operator: Operator, a: Bounds, b: Bounds) -> Option<Bounds> {
     // An infinite bound is never reached, so 0 times it is 0.
     let product = |x: f64, y: f64| if x == 0.0 || y == 0.0 { 0.0 } else { x * y };
     Some(match operator {

@@ -20,6 +20,7 @@ use abccheck_source::{Diagnostic, Fault, Span, limits};
 pub use actions::Question;
 pub use aggregates::{Census, average};
 pub use builtins::real_function;
+pub use interval::{Bounds, arithmetic, comparison, function_bounds};
 pub use symbolic::{Auxiliary, Symbols};
 
 use super::agent::Agent;
@@ -65,16 +66,16 @@ impl From<Stop> for Fault {
         let (message, span, note) = match stop {
             Stop::Fault(fault) => return fault,
             Stop::Absent(span, Lack::Element) => {
-                ("this is `none`: the index is out of range, or the element is `none`", span, "")
+                ("this is `none`: the index is out of range, or the element is `none`", span, "here")
             }
             Stop::Absent(span, Lack::Attribute) => {
-                ("this is `none`: the attribute is missing, or holds `none`", span, "")
+                ("this is `none`: the attribute is missing, or holds `none`", span, "here")
             }
-            Stop::Absent(span, Lack::Other) => ("this is `none`, and a value is needed", span, ""),
+            Stop::Absent(span, Lack::Other) => ("this is `none`, and a value is needed", span, "here"),
             Stop::TooWide(span) => {
                 ("this changes too quickly with `now` to be simulated", span, "it cannot be bounded")
             }
-            Stop::Unloaded(_, span) => ("this has no value yet", span, ""),
+            Stop::Unloaded(_, span) => ("this has no value yet", span, "here"),
         };
         Diagnostic::error(message).at(span, note).into()
     }
@@ -82,7 +83,7 @@ impl From<Stop> for Fault {
 
 #[cold]
 fn fault(span: Span, message: impl Into<String>) -> Stop {
-    Diagnostic::error(message).at(span, "").into()
+    Diagnostic::error(message).at(span, "here").into()
 }
 
 /// For an expression whose value is not of the kind that its place needs.

@@ -11,7 +11,7 @@ use super::{Audience, Network, Output, obstacle};
 use crate::carma::dice::Dice;
 use crate::carma::evaluate::{Evaluator, Outcome, Question, Stop, Symbols};
 use crate::carma::value::Value;
-use crate::population::{Function, Term};
+use crate::population::{Function, Range, Term};
 
 /// The most ways through the comparisons of one formula.
 const PATHS: usize = 256;
@@ -21,6 +21,8 @@ type Pass = (Vec<(Term, bool)>, Term);
 pub struct Formulas<'a> {
     network: &'a Network,
     pub symbols: Symbols,
+    /// What the rates, probabilities and weights so far must satisfy.
+    pub ranges: Vec<Range>,
     globals: Vec<Value>,
     /// By the action, whether it is the rate, and the attributes that are read.
     known: HashMap<(usize, bool, Vec<Value>), Term>,
@@ -44,7 +46,7 @@ impl<'a> Formulas<'a> {
             let count = Term::Count((network.species.len() + index) as u32);
             globals[global] = symbols.value(count, matches!(globals[global], Value::Int(_)));
         }
-        Self { network, symbols, globals, known: HashMap::new() }
+        Self { network, symbols, ranges: Vec::new(), globals, known: HashMap::new() }
     }
 
     fn formula(
@@ -88,13 +90,25 @@ impl<'a> Formulas<'a> {
         let values =
             read.flat_map(|(agent, read)| read.iter().map(move |&it| program.attribute(&network.species[agent], it)));
         let key = (action, receiver.is_none(), values.collect());
-        if let Some(known) = self.known.get(&key) {
-            return Ok(known.clone());
-        }
-        let term = self.formula(span, |evaluator, network| {
-            evaluator.rule_value(rule, agents.map(|agent| &*network.species[agent]))
-        })?;
-        Ok(self.known.entry(key).or_insert(self.symbols.share(term)).clone())
+        let term = match self.known.get(&key) {
+            Some(known) => known.clone(),
+            None => {
+                let term = self.formula(span, |evaluator, network| {
+                    evaluator.rule_value(rule, agents.map(|agent| &*network.species[agent]))
+                })?;
+                self.known.entry(key).or_insert(self.symbols.share(term)).clone()
+            }
+        };
+        let action = &program.model.actions[action];
+        let (what, most) = match receiver {
+            None => ("rate", f64::INFINITY),
+            Some(_) if action.is_broadcast => ("probability", 1.0),
+            Some(_) => ("weight", f64::INFINITY),
+        };
+        let user = Term::Count(receiver.unwrap_or(sender));
+        let present = Term::product([Term::Count(sender), user]);
+        self.ranges.extend(Range::new(present, &term, most, || format!("the {what} of `{action}`"), span));
+        Ok(term)
     }
 
     /// How often an output happens, if nothing blocks it.

@@ -7,10 +7,11 @@ use abccheck_source::{Diagnostic, Fault, Span};
 
 use super::Network;
 use super::formulas::Formulas;
+use super::schedule::Schedule;
 use crate::carma::cursor::Fate;
 use crate::carma::evaluate::{Auxiliary, real_function};
 use crate::carma::model::Shared;
-use crate::population::{Notation, Term};
+use crate::population::{Notation, Range, Term};
 
 /// Something that happens at a rate, and what each occurrence adds to some unknowns.
 struct Flow {
@@ -23,6 +24,8 @@ pub struct Equations {
     network: Network,
     auxiliaries: Vec<Auxiliary>,
     flows: Vec<Flow>,
+    ranges: Vec<Range>,
+    schedule: Schedule,
 }
 
 /// The expected changes when an agent meets one of these fates.
@@ -50,7 +53,7 @@ impl Equations {
                 flows.push(Flow {
                     rate: Term::product([frequency.clone(), sendable.clone()]),
                     changes: changes.collect(),
-                    span,
+                    span: shared.program.model.branches[output.branch].span,
                 });
                 frequencies.push(frequency);
             }
@@ -67,7 +70,10 @@ impl Equations {
         }
         flows.iter_mut().for_each(|flow| flow.changes.retain(|&(_, change)| change != 0.0));
         flows.retain(|flow| !flow.changes.is_empty() && flow.rate != Term::Constant(0.0));
-        Ok(Self { auxiliaries: formulas.symbols.auxiliaries, network, flows })
+        let (auxiliaries, ranges) = (formulas.symbols.auxiliaries, formulas.ranges);
+        let time = (network.species.len() + network.counters.len()) as u32;
+        let schedule = Schedule::new(time, &auxiliaries, flows.iter().map(|flow| &flow.rate));
+        Ok(Self { network, auxiliaries, flows, ranges, schedule })
     }
 
     /// The unknowns, then the auxiliaries.
@@ -94,6 +100,11 @@ impl MeanField for Equations {
 
     fn derivative(&self, time: f64, populations: &[f64], change: &mut [f64]) -> Result<(), Fault> {
         let values = self.values(populations, time, &self.auxiliaries);
+        Range::check(&self.ranges, time, &values, |round| {
+            let mut rounded = populations.to_vec();
+            rounded[..self.network.species.len()].iter_mut().for_each(|count| *count = round(*count));
+            self.values(&rounded, time, &self.auxiliaries)
+        })?;
         change.fill(0.0);
         for flow in &self.flows {
             let rate = flow.rate.value(&|index| values[index as usize]);
@@ -101,9 +112,13 @@ impl MeanField for Equations {
                 let error = Diagnostic::error(format!("at time {time}, the mean field has a flow of {rate}"));
                 return Err(error.at(flow.span, "by this action").into());
             }
-            flow.changes.iter().for_each(|&(unknown, by)| change[unknown as usize] += rate * by);
+            flow.changes.iter().for_each(|&(unknown, by)| change[unknown as usize] += rate.max(0.0) * by);
         }
         Ok(())
+    }
+
+    fn horizon(&self, from: f64, end: f64) -> f64 {
+        self.schedule.horizon(from, end)
     }
 
     fn observe(&self, populations: &[f64], what: Observable) -> Result<f64, Fault> {

@@ -6,6 +6,7 @@ mod commands;
 mod counters;
 mod formulas;
 mod mean_field;
+mod schedule;
 
 use std::sync::Arc;
 
@@ -43,7 +44,7 @@ struct Audience {
     branch: usize,
     payload: Vec<Value>,
     listeners: Vec<(u32, Vec<Fate>)>,
-    /// How many species have been asked.
+    /// How many of the species that have an input for its action have been asked.
     asked: usize,
 }
 
@@ -73,6 +74,9 @@ struct Search {
     /// The memory's id of each species.
     ids: Interner<u32>,
     messages: Interner<(usize, Vec<Value>, Vec<Value>)>,
+    /// By action, the species that have an input for it.
+    ears: Vec<Vec<u32>>,
+    pairs: usize,
 }
 
 impl Network {
@@ -81,7 +85,9 @@ impl Network {
         let (counters, memory) = (counters::find(shared)?, Memory::new(shared.clone(), Arc::default()));
         let network =
             Self { shared: shared.clone(), species: Vec::new(), counters, outputs: Vec::new(), audiences: Vec::new() };
-        let mut search = Search { network, memory, ids: Interner::default(), messages: Interner::default() };
+        let (ids, messages, ears) =
+            (Interner::default(), Interner::default(), vec![Vec::new(); shared.program.actions.len()]);
+        let mut search = Search { network, memory, ids, messages, ears, pairs: 0 };
         for (agent, _) in &shared.initial.agents {
             search.species(search.memory.agent_id(agent.clone()), shared.program.system().span)?;
         }
@@ -90,7 +96,7 @@ impl Network {
             for sender in std::mem::replace(&mut offered, search.network.species.len())..offered {
                 blocked.extend(search.outputs(sender as u32)?);
             }
-            (0..search.network.audiences.len()).try_for_each(|audience| search.ask(audience, offered))?;
+            (0..search.network.audiences.len()).try_for_each(|audience| search.ask(audience))?;
             for output in std::mem::take(&mut blocked) {
                 let action = &shared.program.model.actions[shared.program.model.branches[output.branch].action];
                 if action.is_broadcast || !search.network.audiences[output.audience].listeners.is_empty() {
@@ -113,7 +119,12 @@ impl Search {
     fn species(&mut self, id: u32, span: Span) -> Result<u32, Fault> {
         let species = self.ids.intern(id);
         if species as usize == self.network.species.len() {
-            self.network.species.push(self.memory.agent(id).clone());
+            let agent = self.memory.agent(id);
+            for (_, input, _) in self.network.shared.program.branches_of(agent).filter(|it| it.1.payload().is_none()) {
+                let ears = &mut self.ears[input.action];
+                ears.extend((ears.last() != Some(&species)).then_some(species));
+            }
+            self.network.species.push(agent.clone());
         }
         if self.network.species.len() > SPECIES {
             let example = self.network.shared.program.describe(self.memory.agent(id));
@@ -137,13 +148,12 @@ impl Search {
         for offer in self.memory.offers(&population)?.iter().filter(|offer| offer.rate != Some(0.0)) {
             let (branch, payload) = (offer.branch, offer.message.as_ref().map_err(Fault::clone)?.payload.clone());
             let output = &program.model.branches[branch];
-            let inputs = program.model.branches.iter().zip(&program.branches).filter(|(input, _)| input.hears(output));
+            let inputs = program.hearers(output).map(|(input, _)| &program.branches[input]);
             let tests = [&program.branches[branch].predicate, &program.actions[output.action].reception];
-            let read = inputs
-                .flat_map(|(_, input)| tests.into_iter().chain([&input.predicate]))
-                .flat_map(|reads| &reads.sender);
+            let read =
+                inputs.flat_map(|input| tests.into_iter().chain([&input.predicate])).flat_map(|reads| &reads.sender);
             let seen = read.map(|&attribute| program.attribute(&population.agent, attribute)).collect();
-            let audience = self.messages.intern((branch, payload.clone(), seen)) as usize;
+            let audience = self.messages.intern((program.branches[branch].class, payload.clone(), seen)) as usize;
             if audience == self.network.audiences.len() {
                 let asked = if offer.is_audible { 0 } else { usize::MAX };
                 self.network.audiences.push(Audience { sender, branch, payload, listeners: Vec::new(), asked });
@@ -154,16 +164,20 @@ impl Search {
         Ok(outputs)
     }
 
-    fn ask(&mut self, audience: usize, species: usize) -> Result<(), Fault> {
+    fn ask(&mut self, audience: usize) -> Result<(), Fault> {
         let Audience { sender, branch, asked, .. } = self.network.audiences[audience];
-        if asked < species && (audience + 1) * species > PAIRS {
+        let action = self.network.shared.program.model.branches[branch].action;
+        let species = self.ears[action].len();
+        self.pairs += species.saturating_sub(asked);
+        if self.pairs > PAIRS {
             let span = self.network.shared.program.model.branches[branch].span;
             return Err(obstacle(
                 span,
-                &format!("the number of its messages times that of its local states is past the limit of {PAIRS}"),
+                &format!("the number of pairs of a message and a possible listener is past the limit of {PAIRS}"),
             ));
         }
-        for receiver in (asked..species).map(|receiver| receiver as u32) {
+        for place in asked..species {
+            let receiver = self.ears[action][place];
             self.memory.forget_if_full();
             let (from, to, payload) =
                 (self.population(sender), self.population(receiver), &self.network.audiences[audience].payload);

@@ -32,6 +32,7 @@ impl Simulator {
         let ticket = if channel.urn.len() == 1 { 0 } else { self.dice.stream().random_range(0..channel.urn.total()) };
         let (id, action) = (channel.urn.holder(ticket), channel.action);
         let offer = &self.tables.offers[id as usize];
+        self.warm(offer);
         (self.event.sender, self.event.branch) = (None, offer.branch as usize);
         if channel.is_thinned && self.dice.stream().random::<f64>() * channel.rate >= self.rate_now(channel)? {
             return Ok(false);
@@ -63,7 +64,7 @@ impl Simulator {
     fn block(&mut self, id: u32, action: usize) {
         let (offer, weight) = (&self.tables.offers[id as usize], &self.world.shared.program.actions[action].reception);
         let has_candidates = !self.event.matches.is_empty();
-        let is_timed = self.routes.is_timed[offer.branch as usize];
+        let is_timed = self.routes.is_timed[self.world.shared.program.branches[offer.branch as usize].class];
         if (has_candidates && weight.random.is_some()) || (is_timed && self.may_unblock_in_time(offer, action)) {
             return;
         }

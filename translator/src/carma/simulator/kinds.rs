@@ -66,7 +66,7 @@ pub struct Tables {
     pub listings: Vec<Listing>,
     pub addresses: Vec<Address>,
     pub buckets: Vec<Bucket>,
-    /// An input, one of its indexes, and a key, or none for the agents whose key met a fault.
+    /// A class of inputs, one of its indexes, and a key, or none for the agents whose key met a fault.
     keys: Interner<(usize, usize, Option<Vec<Value>>)>,
     pub messages: Interner<Vec<Value>>,
     /// The payload of the latest output that sends the time, which is not worth an id.
@@ -114,7 +114,8 @@ impl Simulator {
         let (first_offer, first_listing) = (tables.offers.len() as u32, tables.listings.len() as u32);
         let mut evaluator = Evaluator::local(program, 0.0);
         for (index, branch, copies) in program.branches_of(agent) {
-            let is_heard = branch.payload().is_some() || !self.routes.indexes[index].is_empty();
+            let class = program.branches[index].class;
+            let is_heard = branch.payload().is_some() || !self.routes.indexes[class].is_empty();
             if !is_heard || (program.branches[index].guards.now.is_none() && !evaluator.enables(agent, branch)?) {
                 continue;
             }
@@ -133,9 +134,9 @@ impl Simulator {
                     is_asleep: false,
                 });
             }
-            for (number, half) in self.routes.indexes[index].iter().enumerate() {
+            for (number, half) in self.routes.indexes[class].iter().enumerate() {
                 if let Some(key) = evaluator.listing(half, agent).transpose() {
-                    let bucket = tables.bucket(branch.action, (index, number, key.ok()));
+                    let bucket = tables.bucket(branch.action, (class, number, key.ok()));
                     tables.listings.push(Listing {
                         kind,
                         branch: index as u32,
@@ -149,6 +150,22 @@ impl Simulator {
         }
         self.world.add_kind(first_offer..tables.offers.len() as u32, first_listing..tables.listings.len() as u32);
         Ok(kind)
+    }
+
+    /// Reads what an offer's event is likely to need. In a large collective each read misses the cache. Here no branch
+    /// waits for one, so the sender's misses overlap with the receiver's.
+    #[inline(always)]
+    pub(super) fn warm(&self, offer: &Offer) {
+        let Tables { offers, listings, buckets, .. } = &self.tables;
+        let urn = self.tables.addresses_of(offer).first().map(|address| &buckets[address.bucket as usize].urn);
+        let receiver = urn.and_then(Urn::sole).map(|listing| &listings[listing as usize]);
+        let receiver = receiver.map_or([NONE; 2], |listing| [listing.kind, listing.next]);
+        for kind in [offer.kind, offer.next, receiver[0], receiver[1]] {
+            let Some(kind) = self.world.kinds.get(kind as usize) else { continue };
+            let offer = offers.get(kind.offers.start as usize).map_or(0, |offer| offer.channel ^ offer.position);
+            let bucket = listings.get(kind.listings.start as usize).map(|listing| &buckets[listing.bucket as usize]);
+            std::hint::black_box(offer ^ bucket.map_or(0, |bucket| bucket.waiting ^ bucket.urn.sole().unwrap_or(0)));
+        }
     }
 
     pub(super) fn change(&mut self, id: u32, by: i64) {

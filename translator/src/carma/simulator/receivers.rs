@@ -39,7 +39,7 @@ impl Simulator {
         let (output, first) = (&program.model.branches[branch], self.tables.addresses.len());
         let payload = Evaluator::local(program, self.clock).payload(sender, output)?;
         let mut has_fault = false;
-        for route in if is_addressed { &[][..] } else { &self.routes.from[branch] } {
+        for route in if is_addressed { &[][..] } else { &self.routes.from[program.branches[branch].class] } {
             let (keys, is_cut_short) = Evaluator::local(program, self.clock).addresses(&route.sender, sender, &payload);
             has_fault |= is_cut_short;
             for key in keys.into_iter().map(Some).chain(route.receivers_can_fail.then_some(None)) {
@@ -96,10 +96,7 @@ impl Simulator {
     fn match_inputs(&mut self, offer: u32, (found, is_exact): (u32, bool)) -> Result<(), Fault> {
         let offer = &self.tables.offers[offer as usize];
         let addresses = self.tables.addresses_of(offer);
-        let listings = match addresses {
-            [_] => found..found + 1,
-            _ => self.world.kinds[self.tables.listings[found as usize].kind as usize].listings.clone(),
-        };
+        let listings = self.world.kinds[self.tables.listings[found as usize].kind as usize].listings.clone();
         for index in listings {
             let listing = &self.tables.listings[index as usize];
             let elsewhere = || addresses.iter().find(|address| address.bucket == listing.bucket).map(|it| it.is_exact);

@@ -18,11 +18,11 @@ pub struct Route {
 }
 
 pub struct Routes {
-    /// By output branch.
+    /// By class of output.
     pub from: Vec<Vec<Route>>,
-    /// By input branch: its indexes, each with what a receiver is listed under.
+    /// By class of input: its indexes, each with what a receiver is listed under.
     pub indexes: Vec<Vec<Half>>,
-    /// By output branch: whether who receives it can change with time alone.
+    /// By class of output: whether who receives it can change with time alone.
     pub is_timed: Vec<bool>,
 }
 
@@ -35,7 +35,8 @@ impl Routes {
             is_timed: vec![false; branches.len()],
         };
         let mut shared_indexes = HashMap::new();
-        for (output, sending) in branches.iter().enumerate().filter(|(_, branch)| branch.payload().is_some()) {
+        let classes = branches.iter().enumerate().filter(|(index, _)| facts[*index].class == *index);
+        for (output, sending) in classes.filter(|(_, branch)| branch.payload().is_some()) {
             let is_timed = |reads: &Reads| {
                 reads.now.is_some() || (!reads.locals.is_empty() && facts[output].payload.now.is_some())
             };
@@ -45,7 +46,7 @@ impl Routes {
                 false if reads.sender.is_empty() && reads.locals.is_empty() => Side::Member,
                 false => Side::Both,
             };
-            for (input, receiving) in branches.iter().enumerate().filter(|(_, input)| input.hears(sending)) {
+            for (input, receiving) in program.hearers(sending) {
                 let conjuncts = [sending, receiving].map(|branch| branch.predicate.conjuncts()).concat();
                 let Join { asker, member, is_exact } = Join::new(&program.model, conjuncts, side);
                 let (receivers_can_fail, has_timed_guard) = (member.can_fail(), facts[input].guards.now.is_some());

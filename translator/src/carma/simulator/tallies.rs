@@ -183,6 +183,9 @@ impl Tallies {
         }
         let (books, (examined, cells)) = (self.books.get_mut(), &mut self.contributions[kind as usize]);
         for &aggregate in &self.kept[std::mem::replace(examined, self.kept.len())..] {
+            if program.model.aggregates[aggregate].prototype.is_some_and(|only| only != agents[kind].prototype) {
+                continue;
+            }
             cells.extend(match Evaluator::local(program, 0.0).contribution(aggregate, &agents[kind]) {
                 Ok(counted) => counted.and_then(|(key, value)| Some((books.cell(aggregate, &key)?, value))),
                 Err(_) => books.tallies[aggregate].as_ref().map(|tally| (tally.faulty, 0.0)),

@@ -1,11 +1,14 @@
 //! Items with whole weights, from which one is drawn in logarithmic time: a Fenwick tree.
 
+use smallvec::SmallVec;
+
 use super::NONE;
 
 /// An item keeps its position until it is removed. An urn that has been emptied is as good as new.
 #[derive(Debug)]
 pub struct Urn {
-    entries: Vec<Entry>,
+    /// A bucket for one component needs two while that changes its kind, and inline they cost no further cache miss.
+    entries: SmallVec<[Entry; 2]>,
     total: u64,
     items: u32,
     /// The first vacant entry, whose `item` is the next.
@@ -22,7 +25,7 @@ struct Entry {
 
 impl Default for Urn {
     fn default() -> Self {
-        Self { entries: Vec::new(), total: 0, items: 0, vacant: NONE }
+        Self { entries: SmallVec::new(), total: 0, items: 0, vacant: NONE }
     }
 }
 
@@ -37,6 +40,13 @@ impl Urn {
 
     pub fn items(&self) -> impl Iterator<Item = u32> {
         self.entries.iter().filter(|entry| !entry.is_vacant).map(|entry| entry.item)
+    }
+
+    /// The item of an urn that has one, and has never had many.
+    #[inline]
+    pub fn sole(&self) -> Option<u32> {
+        let entries = Some(&self.entries[..]).filter(|entries| self.items == 1 && entries.len() <= 2)?;
+        Some(entries[usize::from(entries[0].is_vacant)].item)
     }
 
     /// Adds an item of weight 0, and gives its position.
@@ -57,8 +67,8 @@ impl Urn {
     #[inline]
     pub fn add(&mut self, position: u32, weight: i64) {
         self.total = self.total.wrapping_add_signed(weight);
-        let mut index = position as usize;
-        while let Some(entry) = self.entries.get_mut(index) {
+        let (entries, mut index) = (&mut self.entries[..], position as usize);
+        while let Some(entry) = entries.get_mut(index) {
             entry.sum = entry.sum.wrapping_add_signed(weight);
             index |= index + 1;
         }
@@ -80,9 +90,10 @@ impl Urn {
     /// The item that holds a ticket, which is less than the total.
     #[inline]
     pub fn holder(&self, mut ticket: u64) -> u32 {
-        let (mut before, mut stride) = (0, self.entries.len().next_power_of_two() / 2);
+        let entries = &self.entries[..];
+        let (mut before, mut stride) = (0, entries.len().next_power_of_two() / 2);
         while stride > 0 {
-            let sum = self.entries.get(before + stride - 1).map_or(u64::MAX, |entry| entry.sum);
+            let sum = entries.get(before + stride - 1).map_or(u64::MAX, |entry| entry.sum);
             (before, ticket) = std::hint::select_unpredictable(
                 sum <= ticket,
                 (before + stride, ticket.wrapping_sub(sum)),
@@ -90,6 +101,6 @@ impl Urn {
             );
             stride /= 2;
         }
-        self.entries[before].item
+        entries[before].item
     }
 }

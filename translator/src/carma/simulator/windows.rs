@@ -53,16 +53,16 @@ impl Simulator {
         Ok(sum / draws as f64)
     }
 
-    /// Bounds on the rate from now to `end`. A fault may lie on a path that no single time takes, so it only means
+    /// Bounds on the rate from `start` to `end`. A fault may lie on a path that no single time takes, so it only means
     /// that there are none.
-    fn bounds(&self, channel: &Channel, end: f64) -> Option<(f64, f64)> {
+    fn bounds(&self, channel: &Channel, start: f64, end: f64) -> Option<(f64, f64)> {
         let (agent, branch) =
             (&self.world.agents[channel.kind], &self.world.shared.program.model.branches[channel.branch]);
         let (draws, mut sums) = (self.draws(channel), (0.0, 0.0));
         for draw in 0..draws.unwrap_or(1) {
             let paths = Dice::outcomes(PATHS, |dice| -> Outcome<_> {
                 draws.inspect(|_| self.load_dice(dice, channel, draw));
-                let mut evaluator = self.world.evaluator(self.clock).until(end).with(dice);
+                let mut evaluator = self.world.evaluator(start).until(end).with(dice);
                 let (low, high) = if evaluator.enables(agent, branch)? {
                     evaluator.rate_bounds(channel.action, agent)?
                 } else {
@@ -82,7 +82,11 @@ impl Simulator {
     pub(super) fn window(&self, channel: &Channel, rate: f64) -> Window {
         let (now, processes) = (self.clock, channel.urn.total().max(1) as f64);
         let tight = |end: f64| {
-            let (low, high) = self.bounds(channel, end)?;
+            let (low, high) = self.bounds(channel, now, end)?;
+            // Windows close in on the time at which a rate turns negative, so that the fault is met there.
+            if low < 0.0 && (end.is_infinite() || self.bounds(channel, end, end)?.0 < 0.0) {
+                return None;
+            }
             let wastes_little = low == high || high <= 1.25 * low || (high - low) * processes * (end - now) <= 1.0;
             wastes_little.then_some(Window { end, bound: high.max(rate), is_flat: low == high })
         };
