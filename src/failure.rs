@@ -9,9 +9,24 @@ pub(crate) struct Failure {
     /// At least one error, among any warnings.
     pub diagnostics: Vec<Diagnostic>,
     pub sources: Sources,
-    /// The input that has a model error, and a shortest trace to it.
+    /// The input that has a model error, and a trace to it.
     pub input: Vec<(String, Value)>,
-    pub trace: Option<Box<Trace>>,
+    pub trace: Option<Box<Approach>>,
+}
+
+/// The way to a model error.
+#[derive(Debug)]
+pub(crate) struct Approach {
+    pub trace: Trace,
+    /// It is from random runs, so there may be a shorter one.
+    pub is_sampled: bool,
+}
+
+impl Approach {
+    pub fn new(trace: Trace, is_sampled: bool) -> Box<Self> {
+        let trace = Trace { conclusion: "the error is met in this state".into(), is_final: false, ..trace };
+        Box::new(Self { trace, is_sampled })
+    }
 }
 
 pub(crate) type Fallible<T> = Result<T, Failure>;

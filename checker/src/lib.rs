@@ -18,6 +18,6 @@ mod vacuity;
 mod verdict;
 
 pub use checker::Checker;
-pub use sampling::{Sampled, Sampling};
+pub use sampling::{Sampled, Sampling, Stumble};
 pub use vacuity::Vacuity;
 pub use verdict::Verdict;

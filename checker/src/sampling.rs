@@ -3,6 +3,8 @@
 //! Every state on a run gets all its steps, so the runs together are a partial graph like any other, and whatever it
 //! decides is true of the whole system.
 
+use std::collections::VecDeque;
+
 use abccheck_lts::{
     Cursor, InputIndex, Interner, LabelSet, Limit, Limits, Random, StateId, Steps, Trace, random_stream,
 };
@@ -41,6 +43,20 @@ pub struct Sampled {
     pub steps: u64,
     /// The limit of time or memory, or the interrupt, that ended it early.
     pub limit: Option<Limit>,
+}
+
+/// A model error that a run met.
+#[derive(Debug)]
+pub struct Stumble {
+    pub fault: Fault,
+    /// A shortest way to it through the states that the runs met.
+    pub trace: Option<Box<Trace>>,
+}
+
+impl From<Fault> for Stumble {
+    fn from(fault: Fault) -> Self {
+        Self { fault, trace: None }
+    }
 }
 
 /// The states that the runs have met.
@@ -115,10 +131,33 @@ impl Sample {
         Ok(chosen.or(edges.last()).map(|edge| self.targets[edge]))
     }
 
-    /// The states with the expanded ones first, and the targets by those numbers.
-    fn renumbered(&self) -> (Vec<&[u32]>, Vec<StateId>) {
+    fn stumble(&self, goal: u32, fault: Fault, cursor: &mut dyn Cursor) -> Stumble {
+        let (mut arrivals, mut queue) = (vec![None; self.positions.len()], VecDeque::from([0]));
+        while let Some(id) = queue.pop_front() {
+            let position = self.positions[id as usize] as usize;
+            let edges = position.checked_sub(1).map_or(0..0, |at| self.first_edges[at]..self.first_edges[position]);
+            for (choice, &target) in self.targets[edges].iter().enumerate().filter(|edge| *edge.1 != 0) {
+                if arrivals[target as usize].is_none() {
+                    arrivals[target as usize] = Some((id, choice));
+                    queue.push_back(target);
+                }
+            }
+        }
+        let back = std::iter::successors(arrivals[goal as usize], |&(id, _)| arrivals[id as usize]);
+        let mut choices: Vec<usize> = back.map(|(_, choice)| choice).collect();
+        choices.reverse();
+        Stumble { fault, trace: Trace::replay(cursor, &mut self.states[0].to_vec(), &choices).ok().map(Box::new) }
+    }
+
+    /// The states, with the expanded ones first.
+    fn order(&self) -> impl Iterator<Item = u32> {
         let frontier = (0..self.positions.len() as u32).filter(|&id| self.positions[id as usize] == 0);
-        let order: Vec<u32> = self.expanded.iter().copied().chain(frontier).collect();
+        self.expanded.iter().copied().chain(frontier)
+    }
+
+    /// The states in that order, and the targets by those numbers.
+    fn renumbered(&self) -> (Vec<&[u32]>, Vec<StateId>) {
+        let order: Vec<u32> = self.order().collect();
         let mut numbers = vec![0; order.len()];
         (0..).zip(&order).for_each(|(number, &id)| numbers[id as usize] = number);
         (
@@ -131,14 +170,14 @@ impl Sample {
 impl Checker {
     /// Attacks the open properties of one input by random runs. The result depends only on the budget and its seed,
     /// unless a limit ends it. The limit on states bounds those that are visited before all are forgotten, and so the
-    /// length of a run. The error is a model error that a run met.
+    /// length of a run.
     pub fn attack(
         &self,
         input: InputIndex,
         open: &[bool],
         sampling: Sampling,
         limits: &Limits,
-    ) -> Result<Sampled, Fault> {
+    ) -> Result<Sampled, Stumble> {
         let count = self.hunter.program.formulas.len();
         let mut found =
             Sampled { verdicts: vec![Verdict::Unknown; count], traces: vec![None; count], ..Sampled::default() };
@@ -156,7 +195,8 @@ impl Checker {
                 if found.limit.is_some() || is_full(&sample) {
                     break;
                 }
-                let Some(next) = sample.step(state, &mut *cursor, &mut steps, &mut random)? else { break };
+                let next = sample.step(state, &mut *cursor, &mut steps, &mut random);
+                let Some(next) = next.map_err(|fault| sample.stumble(state, fault, &mut *cursor))? else { break };
                 (state, found.steps) = (next, found.steps + 1);
             }
             let spent = found.steps.max(found.runs);
@@ -165,7 +205,9 @@ impl Checker {
                 match self.judge(&sample, open, &mut memory, &mut *cursor, limits, &mut found).map_err(|halt| *halt) {
                     Ok(()) => {}
                     Err(Halt::Limit(limit)) => found.limit = Some(limit),
-                    Err(Halt::Fault(_, fault)) => return Err(fault),
+                    Err(Halt::Fault(at, fault)) => {
+                        return Err(sample.stumble(sample.order().nth(at as usize).unwrap_or(0), fault, &mut *cursor));
+                    }
                 }
             }
             if is_last || found.limit.is_some() {

@@ -13,6 +13,8 @@ pub struct Dialect {
     pub statements: &'static [&'static str],
     /// The words that start a declaration which ends with `}`.
     pub blocks: &'static [&'static str],
+    /// `Name : Type(...)` is a declaration.
+    pub has_instances: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -24,6 +26,26 @@ pub struct PropertyText {
     pub formula: Span,
     /// The formula on one line, without comments.
     pub text: String,
+}
+
+/// PRISM's `const double T = 2;`, `formula busy = ...;` or `label "full" = ...;`, which only formulas can use.
+#[derive(Clone, Debug)]
+pub struct AbbreviationText {
+    pub name: (String, Span),
+    pub is_quoted: bool,
+    pub is_constant: bool,
+    pub is_real: bool,
+    /// A constant may leave its value to the command line.
+    pub body: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct PropertyFile {
+    /// Named or bare.
+    pub properties: Vec<PropertyText>,
+    pub abbreviations: Vec<AbbreviationText>,
+    /// The file with only the declarations of the model's language left.
+    pub declarations: Source,
 }
 
 /// Gives a model's `property` declarations, and the model without them.
@@ -42,21 +64,22 @@ pub fn split_model(source: &Source, dialect: Dialect, diagnostics: &mut Diagnost
     (properties, source.blanked(taken))
 }
 
-/// Gives a property file's properties, named or bare, and the file with only its other declarations left.
-pub fn split_property_file(
-    source: &Source,
-    dialect: Dialect,
-    diagnostics: &mut Diagnostics,
-) -> (Vec<PropertyText>, Source) {
+pub fn split_property_file(source: &Source, dialect: Dialect, diagnostics: &mut Diagnostics) -> PropertyFile {
     let mut scanner = Scanner { source, at: 0, comments: Comments::All };
     let (mut properties, mut taken, mut kept_to) = (Vec::new(), Vec::new(), 0);
+    let mut abbreviations = Vec::new();
     while let Some(word) = scanner.peek() {
+        if let Some(abbreviation) = scanner.abbreviation(dialect, diagnostics) {
+            abbreviations.push(abbreviation);
+            continue;
+        }
         let mut ahead = scanner;
         let (start, second) = (scanner.at, ahead.nth(1).unwrap_or(""));
         let declares = word == "assume" || second.starts_with(is_word);
         let closer = match word {
             _ if declares && dialect.statements.contains(&word) => ";",
             _ if declares && dialect.blocks.contains(&word) => "}",
+            _ if dialect.has_instances && scanner.starts_instance() => ")",
             ";" => {
                 scanner.next();
                 continue;
@@ -66,7 +89,8 @@ pub fn split_property_file(
                 continue;
             }
             _ => {
-                properties.extend(scanner.formula(diagnostics));
+                let name = scanner.title();
+                properties.extend(scanner.formula(true, diagnostics).map(|formula| PropertyText { name, ..formula }));
                 continue;
             }
         };
@@ -75,7 +99,7 @@ pub fn split_property_file(
         kept_to = scanner.at;
     }
     taken.push(source.span(kept_to..source.text().len()));
-    (properties, source.blanked(taken))
+    PropertyFile { properties, abbreviations, declarations: source.blanked(taken) }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -159,7 +183,7 @@ impl<'a> Scanner<'a> {
             let error = Diagnostic::error("this property is malformed").at(span, "unexpected");
             diagnostics.push(error.help("write `property NAME = FORMULA;` or `property NAME expect fails = FORMULA;`"));
         });
-        let formula = self.formula(diagnostics)?;
+        let formula = self.formula(false, diagnostics)?;
         heading.ok().map(|(name, expects_to_hold)| PropertyText { name: Some(name), expects_to_hold, ..formula })
     }
 
@@ -176,21 +200,76 @@ impl<'a> Scanner<'a> {
         take(|token| token == "=").map(|_| (name, verdict == "holds"))
     }
 
-    fn formula(&mut self, diagnostics: &mut Diagnostics) -> Option<PropertyText> {
+    /// The name and the colon of `"name": formula` or `name: formula`.
+    fn title(&mut self) -> Option<(String, Span)> {
+        let mut ahead = *self;
+        let (span, name) = (ahead.here(), ahead.next()?.trim_matches('"'));
+        (name.starts_with(is_word) && ahead.next()? == ":").then(|| {
+            *self = ahead;
+            (name.to_owned(), span)
+        })
+    }
+
+    fn starts_instance(mut self) -> bool {
+        let is_named = self.next().is_some_and(|name| name.starts_with(is_word));
+        let mut depth = 0;
+        let after_indices = self.find(|&token| {
+            depth += i64::from(token == "[");
+            let is_outside = depth == 0;
+            depth -= i64::from(token == "]");
+            is_outside
+        });
+        let is_type =
+            |word: &str| word.starts_with(is_word) && !["AG", "AF", "AX", "EG", "EF", "EX", "not"].contains(&word);
+        is_named && after_indices == Some(":") && self.next().is_some_and(is_type) && self.next() == Some("(")
+    }
+
+    /// Takes an abbreviation, if one starts here that the model's language has no claim to.
+    fn abbreviation(&mut self, dialect: Dialect, diagnostics: &mut Diagnostics) -> Option<AbbreviationText> {
+        let mut ahead = *self;
+        let keyword = ahead.next().filter(|word| ["const", "formula", "label"].contains(word))?;
+        let mut after = ahead;
+        let is_typed = keyword == "const" && after.nth(1).is_some_and(|name| name.starts_with(is_word));
+        let is_real = is_typed && ahead.next().filter(|kind| ["int", "double", "bool"].contains(kind))? == "double";
+        let (span, name) = (ahead.here(), ahead.next()?);
+        let is_quoted = keyword == "label" && name.starts_with('"');
+        if !(is_typed || is_quoted || (name.starts_with(is_word) && !dialect.statements.contains(&keyword))) {
+            return None;
+        }
+        let has_body = ahead.next().filter(|&sign| sign == "=" || (sign == ";" && keyword == "const"))? == "=";
+        *self = ahead;
+        let body = if has_body { self.formula(false, diagnostics).map(|body| body.formula) } else { None };
+        let name = (name.trim_matches('"').to_owned(), span);
+        Some(AbbreviationText { name, is_quoted, is_constant: keyword == "const", is_real, body })
+    }
+
+    /// A bare formula of PRISM's also ends with its line, if that closes its bracket.
+    fn formula(&mut self, is_bare: bool, diagnostics: &mut Diagnostics) -> Option<PropertyText> {
         // A formula cannot start with a variable, so `%` still starts a comment here.
         let first = self.here();
         let outside = std::mem::replace(&mut self.comments, Comments::Formula);
         let (start, mut end, mut text) = (self.at, self.at, String::new());
+        let mut ahead = *self;
+        let is_prism =
+            is_bare && matches!([ahead.next(), ahead.next()], [Some("P" | "S" | "R"), Some("=" | "<" | ">" | "{")]);
+        let mut depth = 0;
         while let Some(token) = self.peek().filter(|&token| token != ";" && !self.starts_property()) {
+            let is_closed =
+                is_prism && depth == 0 && text.ends_with(']') && self.source.text()[end..self.at].contains('\n');
+            if is_closed && token.starts_with(|c| is_word(c) || c == '"') && !["and", "or", "implies"].contains(&token)
+            {
+                break;
+            }
+            depth += i64::from(matches!(token, "(" | "[")) - i64::from(matches!(token, ")" | "]"));
             text.extend([if self.at > end { " " } else { "" }, token]);
             self.at += token.len();
             end = self.at;
         }
-        if self.starts_property() {
+        if self.starts_property() && !(is_prism && text.ends_with(']')) {
             diagnostics.push(
                 Diagnostic::error("a formula ends with `;`").at(self.source.span(end..end), "it is missing here"),
             );
-        } else {
+        } else if self.peek() == Some(";") {
             self.next();
         }
         self.comments = outside;
@@ -214,7 +293,7 @@ impl<'a> Scanner<'a> {
             }
             // A loop's domain can be a set in braces, which its body then follows.
             let mut ahead = *self;
-            if depth == 0 && token == closer && (closer == ";" || ahead.peek() != Some("{")) {
+            if depth == 0 && token == closer && (closer != "}" || ahead.peek() != Some("{")) {
                 break;
             }
         }

@@ -1,8 +1,10 @@
 //! Property syntax and resolved formulas. Nothing here knows a modelling language: names are resolved against a
 //! model's [`abccheck_lts::Vocabulary`] while a formula is parsed.
 
+mod abbreviation;
 mod connectives;
 mod expression;
+mod foreign;
 mod lexer;
 mod parser;
 mod pattern;
@@ -14,6 +16,7 @@ pub mod uctl;
 use abccheck_lts::Model;
 use abccheck_source::{Diagnostic, Diagnostics, Source, Span};
 
+pub use abbreviation::Abbreviation;
 pub use expression::{Expression, Reads, Scope, Slot};
 pub use lexer::quote;
 pub use pattern::{Event, EventKind, Pattern, StatePattern};
@@ -29,9 +32,22 @@ pub enum Property {
 
 /// Parses the formula in `span` and resolves its names. It gives `None` exactly if it has reported an error.
 pub fn compile(source: &Source, span: Span, model: &dyn Model, diagnostics: &mut Diagnostics) -> Option<Property> {
-    let tokens = diagnostics.keep(tokens::Tokens::new(source, span))?;
+    compile_with(source, span, &[], model, diagnostics)
+}
+
+/// [`compile`], for a formula that may use abbreviations.
+pub fn compile_with(
+    source: &Source,
+    span: Span,
+    abbreviations: &[Abbreviation],
+    model: &dyn Model,
+    diagnostics: &mut Diagnostics,
+) -> Option<Property> {
+    let tokens = diagnostics.keep(tokens::Tokens::new(source, span, abbreviations))?;
     let mut parser = Parser::new(tokens, model, diagnostics);
-    let property = if probabilistic::is_probabilistic(&parser) {
+    let property = if let Err(refusal) = foreign::refuse(&parser) {
+        Err(refusal)
+    } else if probabilistic::is_probabilistic(&parser) {
         probabilistic::parse(&mut parser).map(Property::Probabilistic)
     } else {
         uctl::parse(&mut parser).map(Property::Uctl)
@@ -41,7 +57,7 @@ pub fn compile(source: &Source, span: Span, model: &dyn Model, diagnostics: &mut
 
 /// Parses an event formula that is a whole text, and that can be judged on a step's labels alone.
 pub fn compile_event(source: &Source, model: &dyn Model, diagnostics: &mut Diagnostics) -> Option<Event> {
-    let tokens = diagnostics.keep(tokens::Tokens::new(source, source.whole()))?;
+    let tokens = diagnostics.keep(tokens::Tokens::new(source, source.whole(), &[]))?;
     let mut parser = Parser::new(tokens, model, diagnostics);
     let event = parser.event().inspect(|event| {
         event.each_pattern(&mut |pattern| {

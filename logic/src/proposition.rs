@@ -40,6 +40,12 @@ impl Parser<'_> {
     /// A state label, a comparison or a truth value. `operators` are the logic's words, to suggest for a misspelt one.
     pub fn proposition(&mut self, operators: &[&str]) -> Result<Proposition, Fault> {
         let start = self.tokens.span();
+        // PRISM puts a label in quotes.
+        if let Token::Quoted(name) = self.tokens.peek()
+            && !self.continues_expression(1)
+        {
+            self.tokens.replace(self.tokens.position(), Token::Word(name));
+        }
         if let Token::Word(name) = self.tokens.peek() {
             let after = if self.tokens.is(1, &["("]) { self.tokens.past(1) } else { 1 };
             let is_value = self.value_names().any(|known| known == name);

@@ -3,7 +3,8 @@
 
 use abccheck_source::{Diagnostic, Fault, Source, Span, limits};
 
-use crate::lexer::{Lexer, Token, quote};
+use crate::abbreviation::{self, Abbreviation};
+use crate::lexer::{Token, quote};
 
 pub(crate) struct Tokens<'a> {
     pub source: &'a Source,
@@ -20,12 +21,12 @@ struct Entry<'a> {
 }
 
 impl<'a> Tokens<'a> {
-    pub fn new(source: &'a Source, span: Span) -> Result<Self, Fault> {
-        let mut lexer = Lexer::new(source, span);
+    pub fn new(source: &'a Source, span: Span, abbreviations: &'a [Abbreviation]) -> Result<Self, Fault> {
+        let mut tokens = abbreviation::tokens(source, span, abbreviations)?.into_iter();
         let mut entries: Vec<Entry<'a>> = Vec::new();
         let mut open: Vec<(usize, &str)> = Vec::new();
         loop {
-            let (token, span) = lexer.token()?;
+            let (token, span) = tokens.next().unwrap_or((Token::End, span));
             match token {
                 Token::Symbol("(") => open.push((entries.len(), ")")),
                 Token::Symbol("[") => open.push((entries.len(), "]")),
@@ -75,7 +76,11 @@ impl<'a> Tokens<'a> {
 
     /// The span of the next token.
     pub fn span(&self) -> Span {
-        self.entry(0).span
+        self.span_ahead(0)
+    }
+
+    pub fn span_ahead(&self, ahead: usize) -> Span {
+        self.entry(ahead).span
     }
 
     /// From `start` to the end of the last token that was taken.

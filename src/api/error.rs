@@ -53,7 +53,7 @@ impl Error {
                 line: place.line,
                 column: place.column,
             }),
-            trace: trace.map(|trace| Box::new(Trace::new(&trace, &sources))),
+            trace: trace.map(|trace| Box::new(Trace::new(&trace.trace, &sources))),
         }
     }
 

@@ -18,7 +18,8 @@ pub(crate) enum Language {
 
 type Translator = fn(&Request, &mut Sources, &mut Diagnostics) -> Option<Box<dyn Model>>;
 
-const MEASURES: Dialect = Dialect { percent_comments: false, statements: &["measure", "param"], blocks: &[] };
+const MEASURES: Dialect =
+    Dialect { percent_comments: false, statements: &["measure", "param"], blocks: &[], has_instances: false };
 
 impl Language {
     pub fn toolchain(self) -> (Dialect, Translator) {

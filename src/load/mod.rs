@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use abccheck_frontend::properties::{split_model, split_property_file};
+use abccheck_logic::Abbreviation;
 use abccheck_lts::Model;
 use abccheck_source::{Diagnostic, Diagnostics, Fault, Sources};
 use abccheck_translator::{Request, Setting};
@@ -55,6 +56,7 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.trim().to_owned(), value.to_owned()))
 }
 
+#[derive(Clone)]
 pub(crate) struct Loaded {
     /// The path as the user gave it.
     pub name: String,
@@ -62,6 +64,7 @@ pub(crate) struct Loaded {
     pub sources: Sources,
     /// Those that were wanted, in the order asked for.
     pub properties: Vec<NamedProperty>,
+    pub abbreviations: Vec<Abbreviation>,
     pub warnings: Vec<Diagnostic>,
     /// The part of the work on it that falls to this process.
     pub share: Share,
@@ -75,7 +78,7 @@ impl Loaded {
 }
 
 pub(crate) fn load(path: &Path, options: &ModelOptions, wanted: Wanted<'_>) -> Fallible<Loaded> {
-    let mut reader = Reader { path, options, sources: options.sources.clone(), diagnostics: Diagnostics::default() };
+    let mut reader = Reader::new(path, options, options.sources.clone());
     let read = reader.read(wanted, false);
     options.share.note_files(&reader.sources);
     match read.filter(|_| !reader.diagnostics.has_errors()) {
@@ -84,6 +87,7 @@ pub(crate) fn load(path: &Path, options: &ModelOptions, wanted: Wanted<'_>) -> F
             model,
             sources: reader.sources,
             properties,
+            abbreviations: reader.abbreviations,
             warnings: reader.diagnostics.into_sorted(),
             share: options.share.clone(),
         }),
@@ -97,7 +101,7 @@ pub(crate) fn load(path: &Path, options: &ModelOptions, wanted: Wanted<'_>) -> F
 
 /// Everything that can be said about a model and its properties without running it.
 pub(crate) fn lint(path: &Path, options: &ModelOptions) -> (Vec<Diagnostic>, Sources) {
-    let mut reader = Reader { path, options, sources: Sources::default(), diagnostics: Diagnostics::default() };
+    let mut reader = Reader::new(path, options, Sources::default());
     if let Some((model, _)) = reader.read(Wanted::All, true)
         && !model.is_stochastic()
     {
@@ -111,11 +115,16 @@ struct Reader<'a> {
     options: &'a ModelOptions,
     sources: Sources,
     diagnostics: Diagnostics,
+    abbreviations: Vec<Abbreviation>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    fn new(path: &'a Path, options: &'a ModelOptions, sources: Sources) -> Self {
+        Self { path, options, sources, diagnostics: Diagnostics::default(), abbreviations: Vec::new() }
+    }
+
     fn read(&mut self, wanted: Wanted<'_>, lint: bool) -> Option<(Arc<dyn Model>, Vec<NamedProperty>)> {
-        let Self { path, options, sources, diagnostics } = self;
+        let Self { path, options, sources, diagnostics, abbreviations } = self;
         let source = diagnostics.keep(sources.read(path))?;
         let language = options.language.or_else(|| Language::of(path)).ok_or_else(|| {
             let error = Diagnostic::error(format!("the language of {} is not known", path.display()));
@@ -123,23 +132,28 @@ impl Reader<'_> {
         });
         let (dialect, translate) = diagnostics.keep(language)?.toolchain();
         let (mut declared, model) = split_model(&source, dialect, diagnostics);
-        let mut declarations = Vec::new();
+        let (mut declarations, mut abbreviated) = (Vec::new(), Vec::new());
         for file in property_files_among(sources, path, &options.property_files) {
-            let (properties, rest) = split_property_file(&diagnostics.keep(sources.read(&file))?, dialect, diagnostics);
-            declared.extend(properties);
-            declarations.push(rest);
+            let file = split_property_file(&diagnostics.keep(sources.read(&file))?, dialect, diagnostics);
+            declared.extend(file.properties);
+            abbreviated.extend(file.abbreviations);
+            declarations.push(file.declarations);
         }
         let mut settings = |flag: &str, given: &[(String, String)]| {
             let setting = |(name, value): &(String, String)| Setting {
                 name: name.clone(),
                 value: sources.add(&format!("{flag} {name}"), value),
             };
-            given.iter().map(setting).collect()
+            given.iter().map(setting).collect::<Vec<_>>()
         };
+        let is_abbreviation =
+            |given: &Setting| abbreviated.iter().any(|text| text.is_constant && text.name.0 == given.name);
+        let (overrides, constants): (Vec<_>, _) =
+            settings("--const", &options.constants).into_iter().partition(is_abbreviation);
         let request = Request {
             declarations,
             folder: path.parent().unwrap_or(path).to_owned(),
-            constants: settings("--const", &options.constants),
+            constants,
             inputs: settings("--input", &options.inputs),
             system: options.system.clone(),
             split_steps: options.split_steps,
@@ -151,7 +165,8 @@ impl Reader<'_> {
         let model = translate(&request, sources, &mut own);
         own.into_sorted().into_iter().for_each(|diagnostic| diagnostics.push(diagnostic));
         let model: Arc<dyn Model> = model?.into();
-        let properties = properties::compile(declared, wanted, &*model, sources, diagnostics);
+        *abbreviations = properties::abbreviations(abbreviated, &overrides, &*model, sources, diagnostics);
+        let properties = properties::compile(declared, abbreviations, wanted, &*model, sources, diagnostics);
         Some((model, properties))
     }
 }

@@ -1,11 +1,12 @@
 //! Picks the properties that a command asks for, and compiles them.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use abccheck_frontend::properties::PropertyText;
-use abccheck_logic::Property;
+use abccheck_frontend::properties::{AbbreviationText, PropertyText};
+use abccheck_logic::{Abbreviation, Property};
 use abccheck_lts::Model;
 use abccheck_source::{Diagnostic, Diagnostics, Sources, Span, closest, listed};
+use abccheck_translator::Setting;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Choice {
@@ -37,8 +38,37 @@ pub(crate) struct NamedProperty {
     pub property: Property,
 }
 
+/// `overrides` are values from the command line.
+pub(super) fn abbreviations(
+    declared: Vec<AbbreviationText>,
+    overrides: &[Setting],
+    model: &dyn Model,
+    sources: &Sources,
+    diagnostics: &mut Diagnostics,
+) -> Vec<Abbreviation> {
+    let (vocabulary, mut seen) = (model.vocabulary(), HashSet::new());
+    let names = (vocabulary.constants.iter().map(|constant| &constant.0))
+        .chain(vocabulary.measures.iter().map(|measure| &measure.name))
+        .chain(vocabulary.state_labels.iter().map(|label| &label.name))
+        .chain(&vocabulary.atoms);
+    let names: HashSet<&str> = names.map(|name| &**name).collect();
+    let resolved = |AbbreviationText { name: (name, span), is_quoted, is_constant, is_real, body }| {
+        let is_taken =
+            if is_quoted { vocabulary.atoms.iter().any(|atom| **atom == name) } else { names.contains(&*name) };
+        if is_taken || !seen.insert((name.clone(), is_quoted)) {
+            diagnostics
+                .push(Diagnostic::error(format!("`{name}` has a meaning already")).at(span, "choose another name"));
+        }
+        let given = overrides.iter().rfind(|given| is_constant && given.name == name).map(|given| given.value.whole());
+        let body = given.or(body).and_then(|body| Some((sources.containing(body)?.clone(), body)));
+        Abbreviation { name, is_quoted, is_real, body }
+    };
+    declared.into_iter().map(resolved).collect()
+}
+
 pub(super) fn compile(
     declared: Vec<PropertyText>,
+    abbreviations: &[Abbreviation],
     wanted: Wanted<'_>,
     model: &dyn Model,
     sources: &mut Sources,
@@ -75,8 +105,14 @@ pub(super) fn compile(
             }
         };
         let PropertyText { expects_to_hold, formula: span, text, .. } = text;
-        let property =
-            sources.containing(span).and_then(|source| abccheck_logic::compile(source, span, model, diagnostics));
+        let property = sources
+            .containing(span)
+            .and_then(|source| abccheck_logic::compile_with(source, span, abbreviations, model, diagnostics));
+        if !expects_to_hold && matches!(&property, Some(Property::Probabilistic(formula)) if formula.is_query()) {
+            let error =
+                Diagnostic::error("a query has no verdict, so it cannot be expected to fail").at(span, "a number");
+            diagnostics.push(error.help("give it a bound, such as `>=0.9`, in place of `=?`"));
+        }
         compiled.extend(property.map(|property| NamedProperty {
             name,
             text,

@@ -37,17 +37,25 @@ pub(crate) fn diagnostics(all: &[Diagnostic], sources: &Sources, palette: Palett
 pub(crate) fn failure(failure: &Failure, palette: Palette) -> String {
     let mut narrator = Narrator::new(&failure.sources, palette);
     narrator.text = diagnostics(&failure.diagnostics, &failure.sources, palette);
-    if failure.trace.is_some() {
-        narrator.text.push_str("A shortest way to the error:\n");
+    if let Some(approach) = &failure.trace {
+        narrator.text.push_str(if approach.is_sampled {
+            "Random runs found this way to the error:\n"
+        } else {
+            "A shortest way to the error:\n"
+        });
     }
     narrator.input(&failure.input);
-    failure.trace.iter().for_each(|trace| narrator.trace(trace));
+    failure.trace.iter().for_each(|approach| narrator.trace(&approach.trace));
     narrator.text
 }
 
 /// The part of a place that can be shown, if its lines are short enough.
 fn showable(source: &Source, span: Span) -> Option<Range<usize>> {
     let (text, mut range) = (source.original(), source.original_range(span));
+    if range.is_empty() {
+        // A mark between two characters is not drawn at the end of a line.
+        range.start -= text[..range.start].chars().next_back().filter(|&last| last != '\n').map_or(0, char::len_utf8);
+    }
     if text[range.clone()].lines().count() > MOST_LINES {
         range.end = range.start + text[range.clone()].lines().next().map_or(0, str::len);
     }

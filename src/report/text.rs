@@ -30,6 +30,11 @@ fn value(answer: &Answer) -> Option<String> {
     answer.estimate.as_ref().filter(|_| answer.verdict.is_none())?.value_text()
 }
 
+/// The verdict, or a query's value.
+pub(crate) fn outcome(answer: &Answer) -> String {
+    answer.verdict.map(|verdict| verdict_word(verdict).into()).or_else(|| value(answer)).unwrap_or_default()
+}
+
 impl Report<'_> {
     /// The evidence comes first, so that the verdicts are what stays on the screen.
     pub fn text(&self) -> String {

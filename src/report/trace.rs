@@ -4,6 +4,7 @@ use abccheck_lts::{Difference, Part, Role, Snapshot, StepKind, Story, Trace, Tra
 use abccheck_source::{Sources, Span};
 
 use super::counted;
+use super::numbers::significant;
 use crate::terminal::Palette;
 
 /// Unless all is asked for, a longer trace shows this many steps at each end, and a list this many of its items.
@@ -175,9 +176,7 @@ impl<'a> Narrator<'a> {
 
     /// A step that could be taken, under the number that chooses it.
     pub fn offer(&mut self, number: usize, step: &TraceStep) {
-        // Six significant digits, without the zeros that would pad them.
-        let rounded = |rate: f64| format!("{rate:.5e}").parse().unwrap_or(rate);
-        let rate = step.story.rate.map_or(String::new(), |rate| format!(", at rate {}", rounded(rate)));
+        let rate = step.story.rate.map_or(String::new(), |rate| format!(", at rate {}", significant(rate, 6)));
         self.effects(&format!("{:>4} {}{rate}", format!("[{number}]"), headline(&step.story)), step);
     }
 

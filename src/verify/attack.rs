@@ -1,13 +1,13 @@
 //! Random runs against the UCTL properties that a search has left unknown.
 
-use abccheck_checker::{Checker, Sampling, Verdict};
+use abccheck_checker::{Checker, Sampling, Stumble, Verdict};
 use abccheck_logic::uctl::Formula;
 use abccheck_lts::{InputIndex, Limits};
 use abccheck_stochastic::{self as stochastic, Settings};
 
 use super::results::Engine;
 use super::{Answer, Estimate, model_error};
-use crate::failure::Fallible;
+use crate::failure::{Approach, Failure, Fallible};
 use crate::load::Loaded;
 use crate::report::counted;
 
@@ -24,8 +24,11 @@ pub(super) fn attack(
     let sampling = Sampling { seed: settings.seed, steps: settings.max_steps.unwrap_or(Sampling::DEFAULT_STEPS) };
     for input in inputs.iter().flatten().copied().collect::<std::collections::BTreeSet<_>>() {
         let open: Vec<bool> = inputs.iter().map(|&own| own == Some(input)).collect();
-        let mut found =
-            checker.attack(input, &open, sampling, limits).map_err(|fault| model_error(loaded, input, None, fault))?;
+        let mut found = checker.attack(input, &open, sampling, limits).map_err(|Stumble { fault, trace }| Failure {
+            trace: trace.map(|trace| Approach::new(*trace, true)),
+
+            ..model_error(loaded, input, None, fault)
+        })?;
         for (at, answer) in answers.iter_mut().enumerate().filter(|&(at, _)| open[at] && found.runs > 0) {
             let is_decided = match found.verdicts[at] {
                 Verdict::Fails => true,

@@ -15,7 +15,7 @@ use abccheck_lts::{Explorer, InputIndex, Keep, Limit, Limits, Outcome, StateId, 
 use abccheck_source::{Diagnostic, Fault};
 use abccheck_stochastic::Settings;
 
-use crate::failure::{Failure, Fallible};
+use crate::failure::{Approach, Failure, Fallible};
 use crate::load::{Loaded, NamedProperty};
 pub(crate) use admitted::{admitted_input, random_inputs};
 pub(crate) use inputs::Inputs;
@@ -128,7 +128,9 @@ pub(crate) fn model_error(
         graph.state(0, &mut initial);
         Trace::replay(cursor, &mut initial, &choices).ok()
     });
-    let trace = trace
-        .map(|trace| Box::new(Trace { conclusion: "the error is met in this state".into(), is_final: false, ..trace }));
-    Failure { input: loaded.model.input(input), trace, ..loaded.failure(fault) }
+    Failure {
+        input: loaded.model.input(input),
+        trace: trace.map(|trace| Approach::new(trace, false)),
+        ..loaded.failure(fault)
+    }
 }

@@ -139,6 +139,9 @@ impl Tally {
         }
         let sample = inputs.seed.map(|seed| Sample { drawn: self.visited, space: inputs.space, seed });
         let doubt = match (self.stopped, &sample) {
+            (Some(limit), _) if saw_all && !self.is_partial => {
+                Some(format!("the search was complete, but {limit} stopped the check of the formula"))
+            }
             (Some(limit), _) => Some(format!("{limit} stopped the search")),
             (None, Some(sample)) => Some(format!("no failure in a sample of {}", sample.coverage())),
             (None, None) => loaded.share.doubt(),

@@ -1,11 +1,13 @@
 //! A path through one system, which can be extended, undone and redone.
 
 mod fit;
+mod onward;
 mod recorded;
 
 use abccheck_lts::{Cursor, Snapshot, Steps, Trace, TraceStep};
 use abccheck_source::Fault;
 
+pub(crate) use onward::Onward;
 pub(crate) use recorded::Recorded;
 
 /// A step, and the state that it leads to.

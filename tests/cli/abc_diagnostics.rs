@@ -92,3 +92,63 @@ fn every_expression_with_no_value_is_a_located_error() {
         assert!(said.exit == 2 && said.stderr.contains(cause) && said.stderr.contains("m.abc:4:"), "{}", said.stderr);
     }
 }
+
+#[test]
+fn one_run_names_each_construct_of_an_early_file_once() {
+    let early = "P := [this.a := this.v.head](_ask)@(a <> 1).Q\n    Q := [$y := 1]($x = _no)($x).P";
+    assert_snapshot!(linted([model(early, "").replace("init P", "in P")]));
+}
+
+#[test]
+fn the_constructs_of_other_notations_are_named() {
+    for (definitions, declarations, words) in [
+        ("P := (v.tail)@(true).nil", "", "spelling of `.tl`"),
+        ("P := a = 1 ? nil _ nil", "", "conditional"),
+        ("P := (true)[a := 1](x).nil", "", "inside an input"),
+        ("P := (1)@(true).[a := 1].nil", "", "before the dot"),
+        ("P := (1)@(true).nil | ^2 P", "", "replication"),
+        ("P := !(1)@(true).nil", "", "replication"),
+        ("P := (1)@(true).0", "", "spelling of `nil`"),
+        ("P := nil || nil", "", "joins components"),
+        ("P := if a = 1 then nil else nil", "", "`if` between processes"),
+        ("P = nil", "", "defined with `:=`"),
+        ("P ≜ nil", "", "sign for a definition"),
+        ("P := (distance(a))@(true).nil", "", "ABEL"),
+        ("P := nil", "SYS ::= C(a -> 1)", "values in a `SYS ::=` line"),
+        ("P := nil", "umc.", "UMC code"),
+        ("P := nil", "Class System is", "class of UMC"),
+    ] {
+        let said = Session::with("m.abc", model(definitions, declarations)).run("lint m.abc");
+        assert!(said.exit == 2 && said.stderr.contains(words), "{definitions} {declarations}: {}", said.stderr);
+    }
+}
+
+#[test]
+fn an_instance_needs_no_brackets_and_sections_may_follow_the_behaviour() {
+    let text =
+        "component K behaviour: init (1)@(tt).nil attributes: a observables: a end\nC0 : K\nC1 : K\nSYS ::= C0 || C1";
+    let found = Session::with("m.abc", text).json("m.abc --formula 'AG has_a(C1, 0)'");
+    assert!(found["states"] == 4 && found["properties"][0]["verdict"] == "holds", "{found}");
+}
+
+#[test]
+fn each_broken_definition_and_declaration_gets_its_error() {
+    let text = model(
+        "P := (1)@(true)nil\nQ := (1)@(true).\nR := <a = >nil",
+        "const n = 1\nconst m = ;\nD : K(a -> )\nE : K(a 1)",
+    );
+    let said = Session::with("m.abc", text).run("lint m.abc").stderr;
+    let lines: Vec<_> = said.split("[m.abc:").skip(1).filter_map(|rest| rest.split(':').next()).collect();
+    assert_eq!(lines, ["4", "6", "6", "11", "11", "12", "13"], "{said}");
+}
+
+#[test]
+fn an_error_that_only_random_runs_meet_has_its_trace() {
+    let wide = "P := ()@(false).[a := a + 1 + 0 / (9 - a)]P + ()@(false).[v := v + [0]]P + ()@(false).[v := v + [1]]P";
+    for (definitions, formula) in [(wide, "AG C.a >= 0"), (&wide.replace("9 - a", "1"), "AG 9 / (9 - C.a) > 0")] {
+        let said = Session::with("m.abc", model(definitions, ""))
+            .run(&format!("m.abc --max-states 200 --seed 1 --formula '{formula}'"));
+        let has_trace = said.stderr.contains("Random runs found") && said.stderr.contains("a: 8 -> 9");
+        assert!(said.exit == 2 && has_trace && !said.stderr.contains("9 -> 10"), "{}", said.stderr);
+    }
+}

@@ -20,7 +20,8 @@ fn the_colouring_table() {
 #[test]
 fn a_sample_of_the_marriage_table_refutes_what_it_should_and_nothing_else() {
     let found = json("test", "models/marriage", "--sample 1000 --seed 1");
-    let properties = found["models"].as_array().unwrap().iter().flat_map(|model| model["properties"].as_array().unwrap());
+    let properties =
+        found["models"].as_array().unwrap().iter().flat_map(|model| model["properties"].as_array().unwrap());
     for property in properties.clone() {
         let wanted = if property["expected"] == "fails" { "fails" } else { "unknown" };
         assert_eq!(property["verdict"], wanted, "{}", property["formula"]);

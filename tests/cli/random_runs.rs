@@ -27,7 +27,9 @@ C : Counter(n -> 0)
 #[test]
 fn one_run_shows_its_end_and_several_their_distribution() {
     let session = Session::with("race.abc", RACE);
-    assert_snapshot!(session.transcript("simulate race.abc --seed 1") + &session.transcript("simulate race.abc --seed 1 --runs 50"));
+    assert_snapshot!(
+        session.transcript("simulate race.abc --seed 1") + &session.transcript("simulate race.abc --seed 1 --runs 50")
+    );
 }
 
 #[test]
@@ -55,7 +57,8 @@ fn a_run_ends_at_its_steps_at_a_limit_or_at_an_error() {
     session.write("race.abc", RACE);
     let ending = |arguments: &str| session.json(&format!("simulate {arguments}"))["endings"][0].take();
     let seven = json!({"input": {}, "steps": 7, "final": false, "observables": {"C.n": 7}, "labels": {}});
-    assert_eq!([ending("up.abc --steps 7"), ending("up.abc --time 7.5")], [seven.clone(), seven]);
+    assert_eq!(ending("up.abc --steps 7"), seven);
+    assert_eq!(session.json("simulate up.abc --time 7.5 --samples 1 --measure C.n")["rows"][1]["mean"], 7.0);
     assert_eq!(ending("race.abc --steps 2")["final"], true);
     let stopped = session.run("simulate up.abc --steps 1000000000000 --timeout 0.2");
     assert!(stopped.exit == 3 && stopped.stdout.contains("stopped by the time limit"), "{}", stopped.stdout);

@@ -51,6 +51,16 @@ impl Session {
         self.command(arguments).output().unwrap().into()
     }
 
+    /// A command line run by `sh`, with the binary on its path.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Said {
+        let binaries = Path::new(env!("CARGO_BIN_EXE_abccheck")).parent().unwrap();
+        let mut command = Command::new("sh");
+        command.args(["-c", line]).current_dir(&self.folder).stdin(Stdio::null()).env_remove("GITHUB_ACTIONS");
+        command.env("PATH", format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap_or_default()));
+        command.output().unwrap().into()
+    }
+
     pub fn json(&self, arguments: &str) -> serde_json::Value {
         let said = self.run(&format!("{arguments} --format json"));
         serde_json::from_str(&said.stdout).unwrap_or_else(|_| panic!("no JSON from `{arguments}`: {}", said.stderr))

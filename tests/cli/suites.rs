@@ -25,7 +25,8 @@ fn mixed() -> Session {
     session.write("specs/endless.abc", ENDLESS);
     session.write("specs/endless.props", "property positive = AG C.n >= 0;");
     session.write("specs/plain.abc", ENDLESS);
-    session.write("specs/wrong.abc", LAMP.replace("stops expect fails", "stops").replace("lights", "lights expect fails"));
+    session
+        .write("specs/wrong.abc", LAMP.replace("stops expect fails", "stops").replace("lights", "lights expect fails"));
     session.write("specs/notes.txt", "not a model");
     session.write("specs/.hidden/junk.abc", "not a model");
     session
@@ -40,7 +41,8 @@ fn a_broken_model_hides_no_other_result() {
 fn the_worst_outcome_gives_the_exit_code() {
     let session = mixed();
     let exit = |paths: &str| session.run(&format!("test --max-states 100 specs/good.abc {paths}")).exit;
-    let paths = ["", "specs/plain.abc", "specs/endless.abc", "specs/endless.abc specs/wrong.abc", "specs/wrong.abc specs/a"];
+    let paths =
+        ["", "specs/plain.abc", "specs/endless.abc", "specs/endless.abc specs/wrong.abc", "specs/wrong.abc specs/a"];
     assert_eq!(paths.map(exit), [0, 0, 3, 1, 2]);
 }
 
@@ -60,7 +62,10 @@ fn junit_goes_to_its_file_and_the_table_to_standard_error() {
     let said = session.run("test specs --max-states 100 --format junit -o out.xml");
     assert!(said.stdout.is_empty() && said.stderr.ends_with("2 broken models; 0 filtered out\n"), "{}", said.stderr);
     let xml = std::fs::read_to_string(session.path("out.xml")).unwrap();
-    let untimed = xml.split(" time=\"").enumerate().map(|(at, part)| if at == 0 { part } else { part.split_once('"').unwrap().1 });
+    let untimed = xml
+        .split(" time=\"")
+        .enumerate()
+        .map(|(at, part)| if at == 0 { part } else { part.split_once('"').unwrap().1 });
     assert_snapshot!(untimed.collect::<String>());
 }
 

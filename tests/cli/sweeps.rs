@@ -29,7 +29,10 @@ fn digits(property: &Json) -> Json {
 fn failures_are_counted_and_the_first_is_shown() {
     let found = Session::with("lock.abc", LOCK).json("lock.abc --count-failures");
     let [shut, ends] = [0, 1].map(|index| &found["properties"][index]);
-    assert_eq!(json!([found["inputs"], shut["failing_inputs"], ends["failing_inputs"]]), json!([1000, opening().count(), 0]));
+    assert_eq!(
+        json!([found["inputs"], shut["failing_inputs"], ends["failing_inputs"]]),
+        json!([1000, opening().count(), 0])
+    );
     assert_eq!(digits(shut), json!(opening().next()));
 }
 
@@ -42,7 +45,8 @@ fn assumptions_and_pins_narrow_the_space() {
     };
     assert_eq!(counts(""), json!([450, opening().filter(|[a, b, _]| a > b).count()]));
     assert_eq!(counts("--input digit[1]=7"), json!([70, opening().filter(|[a, b, _]| *a == 7 && a > b).count()]));
-    for (pins, words) in [("digit[1]=0", "exclude every input"), ("digit[1]=10", "10"), ("digti[1]=1", "digit")] {
+    assert!(session.run("lock.abc --input digit[1]=10").stderr.contains("not among the declared values"));
+    for (pins, words) in [("digit[1]=0", "exclude every input"), ("digti[1]=1", "digit")] {
         let said = session.run(&format!("lock.abc --input {pins}"));
         assert!(said.exit == 2 && said.stderr.contains(words), "{pins}: {}", said.stderr);
     }
@@ -50,15 +54,22 @@ fn assumptions_and_pins_narrow_the_space() {
 
 #[test]
 fn a_sweep_of_trillions_stops_at_its_first_failure() {
-    let found = Session::with("lock.abc", LOCK).json("lock.abc --const n=15 --const code=0 --prop shut --max-memory 500M");
-    assert_eq!(json!([found["inputs"], found["complete"], found["properties"][0]["verdict"]]), json!([1, false, "fails"]));
+    let found =
+        Session::with("lock.abc", LOCK).json("lock.abc --const n=15 --const code=0 --prop shut --max-memory 500M");
+    assert_eq!(
+        json!([found["inputs"], found["complete"], found["properties"][0]["verdict"]]),
+        json!([1, false, "fails"])
+    );
 }
 
 #[test]
 fn a_sample_can_refute_but_never_prove() {
     let session = Session::with("lock.abc", LOCK);
     let found = session.json("lock.abc --const n=15 --sample 300 --seed 1");
-    assert_eq!(json!([found["properties"][0]["verdict"], found["properties"][1]["verdict"]]), json!(["fails", "unknown"]));
+    assert_eq!(
+        json!([found["properties"][0]["verdict"], found["properties"][1]["verdict"]]),
+        json!(["fails", "unknown"])
+    );
     assert_eq!(found["sample"], json!({"drawn": 300, "of": "1000000000000000", "coverage": 3e-13, "seed": 1}));
     assert_ne!(found["properties"], session.json("lock.abc --const n=15 --sample 300 --seed 2")["properties"]);
     assert_eq!(session.run("lock.abc --prop ends --sample 999").exit, 3);
@@ -69,7 +80,8 @@ fn a_sample_can_refute_but_never_prove() {
 fn the_threads_make_no_difference() {
     let session = Session::with("lock.abc", LOCK);
     for options in ["", "--prop shut", "--count-failures", "--const n=9 --sample 500 --seed 4 --count-failures"] {
-        let output = |threads: u32| session.run(&format!("lock.abc {options} --format json --threads {threads}")).stdout;
+        let output =
+            |threads: u32| session.run(&format!("lock.abc {options} --format json --threads {threads}")).stdout;
         assert!(output(1).contains("\"fails\"") && [output(2), output(7)] == [output(1), output(1)], "{options}");
     }
 }
@@ -77,7 +89,8 @@ fn the_threads_make_no_difference() {
 #[test]
 #[cfg(unix)]
 fn the_replay_command_shows_the_same_failure_on_one_input() {
-    let model = format!("{LOCK}input tag in [['a', true], ['b', -1]]; input keys in subsets(1..2); assume tag[0] = 'b';");
+    let model =
+        format!("{LOCK}input tag in [['a', true], ['b', -1]]; input keys in subsets(1..2); assume tag[0] = 'b';");
     let session = Session::with("bob's lock.abc", model);
     for choice in ["--prop shut", "--formula 'AG (L.open = false or L.total < 0)'"] {
         let swept = session.run(&format!("\"bob's lock.abc\" --const code=26 {choice}")).stdout;

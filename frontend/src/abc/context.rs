@@ -5,6 +5,7 @@
 
 use abccheck_source::{Diagnostic, Diagnostics, Fault, Source, Span};
 
+use super::dialects;
 use super::lexer::Token::{self, CloseGuard, Defined, Keyword, Name, OpenGuard, OpenInput, OpenOutput, Symbol};
 use super::lexer::{Spanned, lex};
 use crate::Nesting;
@@ -29,7 +30,7 @@ const RESERVED: &[&str] = &[
 ];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
+pub(super) enum Place {
     Declarations,
     /// In a component, outside its processes.
     Template,
@@ -38,18 +39,32 @@ enum Place {
     Expression,
 }
 
-pub(super) fn tokens<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Option<Vec<Result<Spanned<'a>, Fault>>> {
+pub(super) fn tokens<'a>(source: &'a Source, diagnostics: &mut Diagnostics) -> Option<Vec<Spanned<'a>>> {
     let tokens = lex(source, diagnostics)?;
     let partners = diagnostics.keep(partners(&tokens))?;
     let mut marker = Marker { tokens, partners, marked: Vec::new(), place: Place::Declarations, outer: Vec::new() };
+    // Each foreign construct is named once. The names are foreign only in such a file, as a model may declare them.
+    let (mut constructs, mut names) = (Vec::new(), [None, None]);
     for at in 0..marker.tokens.len() {
-        if let Some(diagnostic) = marker.early_dialect(at) {
-            diagnostics.push(diagnostic);
-            return None;
+        let (around, here) = ([marker.previous(), marker.at(at), marker.at(at + 1)], span(&marker.tokens[at]));
+        match (dialects::construct(marker.place, around), around) {
+            (Some(found), _) if constructs.iter().all(|(known, _)| *known != found) => constructs.push((found, here)),
+            (None, [previous, Name(name), _]) => {
+                let is_selector = previous == Symbol(".");
+                let found = if is_selector { dialects::selector(name) } else { dialects::atom(name) };
+                let first = &mut names[usize::from(is_selector)];
+                *first = first.take().or(found.map(|found| dialects::refusal(found, here)));
+            }
+            _ => {}
         }
         marker.mark(at);
     }
-    Some(marker.marked.into_iter().map(Ok).collect())
+    if constructs.is_empty() {
+        return Some(marker.marked);
+    }
+    let refusals = constructs.into_iter().map(|(found, here)| dialects::refusal(found, here));
+    refusals.chain(names.into_iter().flatten()).for_each(|refusal| diagnostics.push(refusal));
+    None
 }
 
 fn span(token: &Spanned<'_>) -> Span {
@@ -131,7 +146,7 @@ impl<'a> Marker<'a> {
                 self.place = Place::Guard;
                 OpenGuard
             }
-            (Symbol(">"), Place::Guard) if !self.compares(at) => {
+            (Symbol(">"), Place::Guard) if self.previous() != Symbol("<") && !self.compares(at) => {
                 self.place = Place::Process;
                 CloseGuard
             }
@@ -148,7 +163,7 @@ impl<'a> Marker<'a> {
         ) || matches!(previous, Keyword("true" | "false" | "tt" | "ff"));
         let is_keyword = match word {
             "attributes" | "observables" | "interface" | "behaviour" | "behavior" => {
-                self.place == Place::Template && next == Symbol(":")
+                matches!(self.place, Place::Template | Place::Process) && next == Symbol(":")
             }
             "const" | "fun" | "for" | "input" | "label" | "watch" => {
                 self.place == Place::Declarations
@@ -164,8 +179,9 @@ impl<'a> Marker<'a> {
             return if self.place == Place::Process && after == Symbol(":=") { Defined(word) } else { Name(word) };
         }
         self.place = match word {
-            "component" => Place::Template,
+            "component" | "attributes" | "observables" | "interface" => Place::Template,
             "init" => Place::Process,
+            "in" if self.place == Place::Template => Place::Process,
             "end" => Place::Declarations,
             _ => self.place,
         };
@@ -181,7 +197,7 @@ impl<'a> Marker<'a> {
             (Symbol("{"), Place::Declarations) if !matches!(previous, Symbol("=") | Keyword(_)) => (token, self.place),
             (Symbol("("), Place::Process) if starts_process => match after {
                 Symbol("@") => (OpenOutput, Place::Expression),
-                Symbol("(") => (OpenInput, Place::Expression),
+                Symbol("(" | "[") => (OpenInput, Place::Expression),
                 _ => (token, Place::Process),
             },
             _ => (token, Place::Expression),
@@ -201,19 +217,5 @@ impl<'a> Marker<'a> {
                 _ => {}
             }
         }
-    }
-
-    fn early_dialect(&self, at: usize) -> Option<Diagnostic> {
-        let (message, help) = match (self.at(at), self.place, self.previous()) {
-            (Name("in"), Place::Template, Symbol("}")) => {
-                ("`in P` is early AbC's spelling of `init P`", "write `init`")
-            }
-            (Symbol("["), Place::Process, Symbol(":=" | "+" | "|" | "(") | CloseGuard | Keyword("init")) => (
-                "an update before its action is early AbC's order",
-                "put the update after the action, as in `('m')@(true).[a := 1]P`; to update first, write `()@(false).[a := 1]P`",
-            ),
-            _ => return None,
-        };
-        Some(Diagnostic::error(message).at(span(&self.tokens[at]), "this dialect is not read").help(help))
     }
 }

@@ -83,6 +83,9 @@ fn usual_spelling(symbol: &str) -> Token<'_> {
 fn stray(source: &Source, at: usize) -> Diagnostic {
     let found = source.text()[at..].chars().next().unwrap_or(' ');
     let span = source.span(at..at + found.len_utf8());
+    if let Some(construct) = super::dialects::character(found) {
+        return super::dialects::refusal(construct, span);
+    }
     let unexpected =
         Diagnostic::error(format!("unexpected character `{}`", found.escape_debug())).at(span, "not part of AbC");
     match found {
@@ -90,7 +93,8 @@ fn stray(source: &Source, at: usize) -> Diagnostic {
             Diagnostic::error("this quote is never closed").at(span, "an atom ends on the line where it starts")
         }
         '&' => unexpected.help("conjunction is written `and`"),
-        '!' | '~' => unexpected.help("negation is written `not`"),
+        '!' => unexpected.help("negation is written `not`, and the replication `!a.P` is written `K := a.(P | K)`"),
+        '~' => unexpected.help("negation is written `not`"),
         '#' => unexpected.help("a comment starts with `%` or `//`"),
         _ => unexpected,
     }

@@ -16,8 +16,12 @@ pub use types::Type;
 
 use crate::properties::Dialect;
 
-pub const DIALECT: Dialect =
-    Dialect { percent_comments: false, statements: &["const", "enum", "measure", "record"], blocks: &["fun"] };
+pub const DIALECT: Dialect = Dialect {
+    percent_comments: false,
+    statements: &["const", "enum", "measure", "record"],
+    blocks: &["fun"],
+    has_instances: false,
+};
 
 /// Parses and checks a model, with the declarations of its property files and new values for some of its constants.
 /// `lint` adds the warnings about differences from the plug-in and about the language's traps.

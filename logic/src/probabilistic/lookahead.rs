@@ -40,7 +40,7 @@ impl Parser<'_> {
     }
 
     /// How far ahead the `[` is of a `P`, `S` or `R` operator that starts at `at`.
-    pub(super) fn operator_body(&self, at: usize) -> Option<usize> {
+    pub(crate) fn operator_body(&self, at: usize) -> Option<usize> {
         let tokens = &self.tokens;
         if !tokens.is(at, &["P", "S", "R"]) {
             return None;

@@ -134,6 +134,10 @@ impl Grammar<'_, '_> {
                 if letter == "I" { Period::At(time) } else { Period::UpTo(time) }
             }
             _ if tokens.eat("S") => Period::LongRun,
+            (Token::Word("F"), _) | (Token::Word("C"), Token::Symbol("]")) => {
+                let error = Diagnostic::error("PRISM's rewards up to a target, or for all time, are not read");
+                return Err(error.at(tokens.span(), "here").help("`C<=t` accumulates up to a time").into());
+            }
             _ => return Err(tokens.expected("`I=t`, `C<=t` or `S`").into()),
         };
         self.parser.tokens.expect("]").map(|()| period)

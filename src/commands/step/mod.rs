@@ -4,7 +4,7 @@ mod moving;
 mod order;
 mod viewing;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use abccheck_lts::{InputIndex, Random, random_stream};
 use abccheck_source::Diagnostic;
@@ -15,7 +15,7 @@ use crate::failure::{Failure, Fallible};
 use crate::load::{Loaded, Wanted};
 use crate::report::{self, grouped, json};
 use crate::terminal::{self, Format, OutputOptions, Palette, Prompt};
-use crate::verify::{admitted_input, random_inputs};
+use crate::verify::{ProbabilityOptions, admitted_input, random_inputs};
 use crate::walk::{Recorded, Walk};
 use order::Order;
 
@@ -35,11 +35,13 @@ pub(crate) struct Step {
     /// Whose trace to follow [default: the first counter-example]
     #[arg(long = "prop", value_name = "NAME", requires = "trace")]
     property: Option<String>,
+    #[command(flatten)]
+    probability: ProbabilityOptions,
 }
 
 /// One system, and how far the user has come in it.
 struct Stepper<'a> {
-    path: &'a Path,
+    command: &'a Step,
     shared: &'a Shared,
     loaded: Loaded,
     input: InputIndex,
@@ -59,7 +61,7 @@ impl Step {
                 .into());
         }
         let recorded = self.trace.as_ref().map(|file| Recorded::read(file, self.property.as_deref())).transpose()?;
-        let (mut stepper, mut prompt) = (Stepper::open(&self.model, shared, recorded.as_ref())?, Prompt::new());
+        let (mut stepper, mut prompt) = (Stepper::open(self, shared, recorded.as_ref())?, Prompt::new());
         if prompt.is_interactive() {
             prompt.show("Type a step's number to take it, `help` for the other commands, or `quit`.\n");
         }
@@ -89,19 +91,19 @@ impl Step {
 
 impl<'a> Stepper<'a> {
     /// On the input of the trace; or else the first that the pins and assumptions allow, or with a seed a random one.
-    fn open(path: &'a Path, shared: &'a Shared, recorded: Option<&Recorded>) -> Fallible<Self> {
+    fn open(command: &'a Step, shared: &'a Shared, recorded: Option<&Recorded>) -> Fallible<Self> {
         let mut pinned = shared.clone();
         if let Some(recorded) = recorded.filter(|recorded| !recorded.input.is_empty()) {
             pinned.model.inputs.clone_from(&recorded.input);
         }
-        let loaded = super::open(path, &pinned, Wanted::All)?;
+        let loaded = super::open(&command.model, &pinned, Wanted::All)?;
         let mut cursor = loaded.model.cursor().map_err(|fault| loaded.failure(fault))?;
         let candidates: Box<dyn Iterator<Item = InputIndex>> = match shared.resources.seed {
             Some(seed) => Box::new(random_inputs(&loaded, random_stream(seed, 1))),
             None => Box::new(0..loaded.model.input_count()),
         };
         let (input, initial) = admitted_input(&loaded, candidates, |input| cursor.start(input))?;
-        Ok(Self { path, shared, loaded, input, walk: Walk::new(cursor, initial), random: None, text: String::new() })
+        Ok(Self { command, shared, loaded, input, walk: Walk::new(cursor, initial), random: None, text: String::new() })
     }
 
     fn introduce(&mut self) -> Fallible<()> {
@@ -138,7 +140,7 @@ impl<'a> Stepper<'a> {
             Order::Load(file, property) => {
                 let recorded = Recorded::read(&file, property.as_deref())?;
                 // Reading the model again takes in both the trace's input and any edits.
-                *self = Self { random: self.random.clone(), ..Self::open(self.path, self.shared, Some(&recorded))? };
+                *self = Self { random: self.random.clone(), ..Self::open(self.command, self.shared, Some(&recorded))? };
                 self.follow(&recorded)
             }
             Order::Help | Order::Quit => {

@@ -1,14 +1,21 @@
 //! The commands that look.
 
+use std::sync::Arc;
+
 use abccheck_checker::Checker;
 use abccheck_logic::Property;
 use abccheck_lts::{Explorer, Label, Outcome, Query, Snapshot, Value};
 use abccheck_source::{Diagnostic, Diagnostics, Fault};
 
 use super::Stepper;
+use crate::cli::Shared;
 use crate::failure::{Failure, Fallible};
+use crate::load::{Choice, Loaded, NamedProperty};
+use crate::report::text::outcome;
 use crate::report::trace::Narrator;
 use crate::report::{counted, verdict_word};
+use crate::verify::{SweepOptions, verify};
+use crate::walk::Onward;
 
 /// Unless all are asked for, this many steps are shown.
 const MOST_LISTED: usize = 20;
@@ -100,25 +107,41 @@ impl Stepper<'_> {
         Ok((labels, measures))
     }
 
-    fn compile(&mut self, text: &str) -> Fallible<Property> {
+    fn compile(&mut self, text: &str) -> Fallible<NamedProperty> {
         if let Some(named) = self.loaded.properties.iter().find(|property| property.name == text) {
-            return Ok(named.property.clone());
+            return Ok(named.clone());
         }
-        let (source, mut found) = (self.loaded.sources.add("eval", text.trim_end_matches(';')), Diagnostics::default());
-        let property = abccheck_logic::compile(&source, source.whole(), &*self.loaded.model, &mut found);
-        let (diagnostics, sources) = (found.into_sorted(), self.loaded.sources.clone());
-        property.inspect(|_| self.shared.output.warn(&diagnostics, &sources)).ok_or(Failure {
-            diagnostics,
-            sources,
-            ..Failure::default()
-        })
+        let Loaded { sources, abbreviations, model, .. } = &mut self.loaded;
+        let (source, mut found) = (sources.add("eval", text.trim_end_matches(';')), Diagnostics::default());
+        let property = abccheck_logic::compile_with(&source, source.whole(), abbreviations, &**model, &mut found);
+        let diagnostics = found.into_sorted();
+        let Some(property) = property else {
+            return Err(Failure { diagnostics, sources: sources.clone(), ..Failure::default() });
+        };
+        self.shared.output.warn(&diagnostics, sources);
+        let (name, span, choice) = ("eval".into(), source.whole(), Choice::Formula(text.into()));
+        Ok(NamedProperty { name, text: text.into(), span, expects_to_hold: true, choice, property })
+    }
+
+    /// Answers a probabilistic property as if time began in this state.
+    fn estimate(&mut self, property: NamedProperty) -> Fallible<()> {
+        let Shared { resources, output, .. } = self.shared;
+        let model = Arc::new(Onward::of(self.loaded.model.clone(), &self.walk));
+        let (onward, limits) =
+            (Loaded { model, properties: vec![property], ..self.loaded.clone() }, resources.limits());
+        let job = || verify(&onward, &SweepOptions::default(), &self.command.probability, resources.seed(), &limits);
+        for answer in output.with_progress(&limits, "runs", job)?.answers {
+            let reason = answer.reason.as_ref().map_or(String::new(), |reason| format!(" ({reason})"));
+            self.text += &format!("{}{reason}\n", output.palette().strong(outcome(&answer)));
+            let lines = answer.estimate.iter().flat_map(|estimate| estimate.lines(answer.verdict.is_none()));
+            self.text.extend(lines.map(|line| format!("  {line}\n")));
+        }
+        Ok(())
     }
 
     pub(super) fn evaluate(&mut self, text: &str) -> Fallible<()> {
-        let Property::Uctl(formula) = self.compile(text)? else {
-            let error = Diagnostic::error("`eval` takes a UCTL formula");
-            return Err(error.help("`abccheck check` answers a probabilistic property, from the initial state").into());
-        };
+        let named = self.compile(text)?;
+        let Property::Uctl(formula) = named.property else { return self.estimate(named) };
         let (limits, output) = (self.shared.resources.limits(), &self.shared.output);
         let mut checker = Checker::new(self.loaded.model.clone(), vec![formula]);
         let mut explorer = Explorer::new(self.walk.cursor.fork(), checker.keep(), true);

@@ -8,8 +8,7 @@ mod table;
 use abccheck_checker::Verdict;
 use abccheck_source::{Diagnostic, Severity, Sources};
 
-use super::text::{Detail, Report};
-use super::verdict_word;
+use super::text::{Detail, Report, outcome};
 use crate::failure::Failure;
 use crate::load::ModelOptions;
 use crate::terminal::Palette;
@@ -29,15 +28,17 @@ impl<'a> SuiteReport<'a> {
     }
 }
 
-/// What was found, beside what was expected: "fails, as expected, on 7 of 8 inputs".
+/// What was found, beside what was expected: "fails, as expected, on 7 of 8 inputs". An estimate names its engine.
 fn finding(report: &Report<'_>, answer: &Answer) -> String {
-    let verdict = answer.verdict.map(|verdict| match (verdict, answer.expected) {
-        (Verdict::Fails, Verdict::Fails) => "fails, as expected",
-        (Verdict::Fails, _) => "fails, but was expected to hold",
-        (Verdict::Holds, Verdict::Fails) => "holds, but was expected to fail",
-        _ => verdict_word(verdict),
-    });
-    verdict.map(String::from).into_iter().chain(report.notes(answer)).collect::<Vec<_>>().join(", ")
+    let found = match (answer.verdict, answer.expected) {
+        (Some(Verdict::Fails), Verdict::Fails) => "fails, as expected".into(),
+        (Some(Verdict::Fails), _) => "fails, but was expected to hold".into(),
+        (Some(Verdict::Holds), Verdict::Fails) => "holds, but was expected to fail".into(),
+        _ => outcome(answer),
+    };
+    let estimate = answer.estimate.as_ref().filter(|_| answer.is_probabilistic);
+    let engine = estimate.map(|estimate| format!(" ({})", estimate.lines(answer.verdict.is_none()).remove(0)));
+    [found].into_iter().chain(report.notes(answer)).collect::<Vec<_>>().join(", ") + &engine.unwrap_or_default()
 }
 
 fn errors(failure: &Failure) -> impl Iterator<Item = &Diagnostic> {

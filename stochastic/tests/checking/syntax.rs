@@ -51,7 +51,7 @@ fn mistakes_are_refused() {
         ("S=? [ occur(a) ]", "about a state"),
         ("AG P>0 [ X n = 1 ]", "does not mix"),
         ("R=? [ S ]", "expected `{`"),
-        ("R{n}=? [ F n = 1 ]", "`I=t`"),
+        ("R{n}=? [ F n = 1 ]", "rewards up to a target"),
         ("R{changeTime(n)}=? [ S ]", "the past"),
         ("P=? [ forall i in 1..9999, j in 1..9999: n != i + j ]", "limit"),
         (&deep, "nesting"),

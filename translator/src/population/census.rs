@@ -46,7 +46,7 @@ impl Location {
 pub(crate) struct Place {
     /// Unique in the system: the second place to be called `P` is `P#2`.
     pub name: String,
-    /// Who is said to act when an agent leaves it.
+    /// The name of its component's first place.
     pub owner: String,
     pub initial: f64,
     pub span: Span,
@@ -185,12 +185,15 @@ impl Census {
     }
 
     pub fn snapshot(&self, state: &[u32]) -> Snapshot {
-        let mut part = Part::default();
+        let (mut part, mut lone) = (Part::default(), 0);
         for (slot, &value) in self.slots.iter().zip(state.iter().chain(std::iter::repeat(&0))) {
             let (offset, copies) = if slot.is_lone { (value, 1) } else { (0, value as usize) };
-            let Place { name, owner, actions, .. } = &self.places[(slot.places.start + offset) as usize];
+            lone += usize::from(slot.is_lone);
+            let Place { name, actions, .. } = &self.places[(slot.places.start + offset) as usize];
             part.values.push(match slot.is_lone {
-                true => (owner.clone(), Value::atom(name.rsplit_once('#').map_or(name, |numbered| numbered.0))),
+                true => {
+                    (format!("component{lone}"), Value::atom(name.rsplit_once('#').map_or(name, |numbered| numbered.0)))
+                }
                 false => (name.clone(), Value::Int(value.into())),
             });
             if copies > 0 {

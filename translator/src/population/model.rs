@@ -41,7 +41,7 @@ impl<D> System<D> {
     }
 
     pub fn story(&self, event: &Event, rate: Option<f64>) -> Story {
-        let role = |step: &Move| Role { name: self.census.places[step.from as usize].owner.clone(), span: step.span };
+        let role = |step: &Move| Role { name: self.census.places[step.from as usize].name.clone(), span: step.span };
         Story {
             labels: self.labels[event.action as usize].to_vec(),
             kind: event.kind,

@@ -3,7 +3,7 @@
 use abccheck_source::{Diagnostic, Diagnostics};
 use hashbrown::HashSet;
 
-use super::{Checked, distinct};
+use super::{Checked, counted, distinct};
 use crate::abc::tree::{
     Action, Component, Direction, Expr, ExprKind, Instances, Name, Operator, ProcessKind, Reference, Relation,
 };
@@ -162,11 +162,11 @@ fn unmatched_input(component: &Component, action: &Action, messages: &[&[Expr]])
             warning.suggest(wanted, messages.iter().filter_map(|message| literal(message.get(*field)?)))
         }
         (Some(message), Some(_)) => warning.help(format!(
-            "it takes {} values, but the message that it asks for has {}",
-            variables.len(),
+            "it takes {}, but the message that it asks for has {}",
+            counted(variables.len(), "value"),
             message.len()
         )),
-        (_, None) => warning.help(format!("no message has {} values", variables.len())),
+        (_, None) => warning.help(format!("no message has {}", counted(variables.len(), "value"))),
     })
 }
 

@@ -120,3 +120,8 @@ fn distinct<'a>(names: impl IntoIterator<Item = &'a Name>, diagnostics: &mut Dia
         }
     }
 }
+
+/// "1 value", "2 values".
+fn counted(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -5,9 +5,10 @@ use std::sync::Arc;
 use abccheck_source::{Diagnostic, Diagnostics, Fault};
 use hashbrown::HashMap;
 
-use super::Checked;
 use super::components::{each_instance, no_attribute};
 use super::variables::Bound;
+use super::{Checked, counted};
+use crate::abc::dialects;
 use crate::abc::tree::{Component, Expr, ExprKind, Name, Operator, Reference};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -212,10 +213,8 @@ impl<'a> Scope<'a> {
 
     fn unknown(&self, name: &Name) -> Fault {
         let text = &name.text;
-        if let Some(atom) = text.strip_prefix('_').filter(|atom| !atom.is_empty()) {
-            let error = Diagnostic::error(format!("`{text}` is early AbC's spelling of an atom"))
-                .at(name.span, "this dialect is not read");
-            return error.help(format!("write `'{atom}'`")).into();
+        if let Some(construct) = dialects::atom(text) {
+            return dialects::refusal(construct, name.span).into();
         }
         let mut known: Vec<&Arc<str>> = self.globals.constants.keys().chain(&self.locals).collect();
         if let Some((component, bound)) = self.behaviour {
@@ -243,6 +242,9 @@ impl<'a> Scope<'a> {
         if sees_instances && self.globals.attributes.contains_key(&name.text) {
             return Ok(ExprKind::Field(name.clone()));
         }
+        if let Some(construct) = dialects::selector(&name.text) {
+            return Err(dialects::refusal(construct, name.span).into());
+        }
         Operator::postfix(&name.text).map(ExprKind::Apply).ok_or_else(|| {
             let attributes = self.globals.attributes.keys().map(|name| &**name).filter(|_| sees_instances);
             let error = Diagnostic::error(format!("there is no `.{}` here", name.text)).at(name.span, "unknown");
@@ -256,7 +258,7 @@ impl<'a> Scope<'a> {
         Ok(match (self.globals.functions.get(text), text, arguments) {
             (Some(&(at, count)), ..) if count == arguments.len() => ExprKind::Refers(Reference::Function(at)),
             (Some((_, count)), ..) => {
-                Err(refuse(format!("`{text}` takes {count} argument(s), not {}", arguments.len())))?
+                Err(refuse(format!("`{text}` takes {}, not {}", counted(*count, "argument"), arguments.len())))?
             }
             (None, "min", [_, ..]) => ExprKind::Apply(Operator::Min),
             (None, "max", [_, ..]) => ExprKind::Apply(Operator::Max),
@@ -269,10 +271,14 @@ impl<'a> Scope<'a> {
             (None, "permutations" | "subsets" | "graphs", _) => {
                 Err(refuse(format!("`{text}` takes one argument, and can only be the whole domain of an input")))?
             }
-            (None, ..) => Err(refuse(format!("there is no function `{text}`")).suggest(
-                text,
-                self.globals.functions.keys().map(|name| &**name).chain(["min", "max", "abs", "dimacs"]),
-            ))?,
+            (None, ..) => {
+                let known = self.globals.functions.keys().map(|name| &**name).chain(["min", "max", "abs", "dimacs"]);
+                let help = match abccheck_source::closest(text, known) {
+                    Some(close) => format!("did you mean `{close}`?"),
+                    None => format!("declare it as `fun {text}(...) = ...;`, since ABEL's Erlang code is not read"),
+                };
+                Err(refuse(format!("there is no function `{text}`")).help(help))?
+            }
         })
     }
 }
