@@ -53,7 +53,8 @@ fn run_page(name: &str, page: &str) -> (usize, Vec<String>) {
             // The subshell gives `$?` the value that the last command left.
             let said = session.shell(&format!("exec 2>&1; (exit {exit}); {command}"));
             if !fits(&example[length..], &said.stdout.lines().collect::<Vec<_>>()) || said.exit > 3 {
-                complaints.push(format!("{name}:{number}: `{command}` exits {} and prints\n{}", said.exit, said.stdout));
+                complaints
+                    .push(format!("{name}:{number}: `{command}` exits {} and prints\n{}", said.exit, said.stdout));
             }
             (commands, exit, number) = (commands + 1, said.exit, number + example.len());
         }
