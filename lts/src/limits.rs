@@ -38,6 +38,7 @@ pub struct Limits {
 #[derive(Debug, Default)]
 struct Shared {
     max_memory: Option<u64>,
+    deadline: Option<Instant>,
     /// 0, or `TIME` or `INTERRUPT`, which last.
     ended: AtomicU8,
     resident: AtomicU64,
@@ -69,8 +70,8 @@ impl Default for Limits {
 impl Limits {
     /// The time limit starts now.
     pub fn new(max_states: Option<usize>, max_memory: Option<u64>, timeout: Option<Duration>) -> Self {
-        let shared = Arc::new(Shared { max_memory, resident: resident_bytes().into(), ..Shared::default() });
         let deadline = timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let shared = Arc::new(Shared { max_memory, deadline, resident: resident_bytes().into(), ..Shared::default() });
         let watched = Arc::downgrade(&shared);
         // Without the thread, memory is still checked wherever much is allocated at once.
         let _ = std::thread::Builder::new().stack_size(64 << 10).spawn(move || keep_watch(&watched, deadline));
@@ -85,6 +86,10 @@ impl Limits {
 
     pub fn interrupt(&self) {
         self.shared.ended.store(INTERRUPT, Relaxed);
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.shared.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// The time limit or an interrupt, which unlike a lack of memory never pass.

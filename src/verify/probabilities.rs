@@ -4,13 +4,14 @@ use std::num::NonZeroU64;
 
 use abccheck_checker::Verdict;
 use abccheck_logic::probabilistic::Formula;
-use abccheck_lts::Limits;
+use abccheck_lts::{Keep, Limits};
+use abccheck_source::Fault;
 use abccheck_stochastic::{self as stochastic, Conclusion, Settings, Size};
 
 use super::results::{Answer, Engine};
-use super::{Counts, Results};
+use super::{Counts, Results, whole_graph};
 use crate::cli::numbers;
-use crate::failure::Fallible;
+use crate::failure::{Failure, Fallible};
 use crate::load::{Loaded, NamedProperty};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -93,6 +94,17 @@ impl From<Size> for Counts {
     }
 }
 
+/// A model error, with a shortest trace if a short search meets it too.
+fn traced(loaded: &Loaded, fault: Fault, limits: &Limits) -> Failure {
+    const SEARCHED: usize = 100_000;
+    let mut limits = limits.clone();
+    limits.max_states = limits.max_states.min(SEARCHED);
+    let met = whole_graph(loaded, Keep { edges: false, labels: false, rates: false }, &limits).err();
+    let is_same =
+        |met: &Failure| met.trace.is_some() && met.diagnostics.iter().any(|error| error.span() == fault.span());
+    met.filter(is_same).unwrap_or_else(|| loaded.failure(fault))
+}
+
 pub(super) fn answer(
     loaded: &Loaded,
     properties: &[(&NamedProperty, &Formula)],
@@ -100,8 +112,8 @@ pub(super) fn answer(
     limits: &Limits,
 ) -> Fallible<Results> {
     let formulas: Vec<&Formula> = properties.iter().map(|property| property.1).collect();
-    let checked =
-        stochastic::check(&*loaded.model, &formulas, settings, limits).map_err(|fault| loaded.failure(fault))?;
+    let checked = stochastic::check(&*loaded.model, &formulas, settings, limits)
+        .map_err(|fault| traced(loaded, fault, limits))?;
     let answers = checked.answers.into_iter().zip(properties).map(|(mut found, (named, _))| {
         let engine =
             if found.engine == stochastic::Engine::Numerical { Engine::Numerical } else { Engine::Statistical };

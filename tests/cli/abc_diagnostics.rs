@@ -152,3 +152,14 @@ fn an_error_that_only_random_runs_meet_has_its_trace() {
         assert!(said.exit == 2 && has_trace && !said.stderr.contains("9 -> 10"), "{}", said.stderr);
     }
 }
+
+#[test]
+fn an_error_met_while_estimating_has_its_trace() {
+    let said = Session::with("m.abc", model("P := ()@(false).[a := a + 1 + 0 / (2 - a)]P", ""))
+        .run("m.abc --formula 'P=? [ F C.a = 9 ]'");
+    assert!(
+        said.exit == 2 && said.stderr.contains("A shortest way") && said.stderr.contains("a: 1 -> 2"),
+        "{}",
+        said.stderr
+    );
+}

@@ -186,10 +186,13 @@ fn solve(
     let is_forced = settings.engine.is_some();
     let events = LazyCell::new(|| statistical::expected_events(Sampler { model, seed: 0, limits }, formulas, settings));
     let memory = limits.resident() + MEMORY_BUDGET;
+    // Half of the time is kept for the simulation.
+    let kept = limits.time_left().map(|left| left / 2);
     let is_affordable = |size: Size| {
         let spent = (size.states as f64).max(size.transitions as f64 / 16.0);
         let is_cheap = spent < STATE_BUDGET.0 || (spent < STATE_BUDGET.1 && spent * STATE_COST < *events);
-        is_forced || limits.max_states != usize::MAX || (is_cheap && limits.resident() < memory)
+        let is_wanted = limits.max_states != usize::MAX || (is_cheap && limits.resident() < memory);
+        is_forced || (is_wanted && limits.time_left() >= kept)
     };
     let why = match Explored::new(model, false, limits, is_affordable)? {
         Err(Unexplored::Impossible(fault)) if is_forced => return Err(fault),
