@@ -162,3 +162,15 @@ fn bad_usage_is_explained() {
 fn a_vacuous_pattern_gets_a_warning() {
     assert_snapshot!(Session::with("desk.abc", DESK).transcript("desk.abc --formula 'AG [send(Desk, ask)] false'"));
 }
+
+#[test]
+fn a_formula_that_outgrows_the_memory_does_not_blame_the_search() {
+    let ring = "component K attributes: a behaviour: let { P := (a)@(true).[a := (a + 1) mod 15000]P } init P end C : K(a -> 0)";
+    let found = Session::with("m.abc", ring)
+        .json("m.abc --max-memory 60M --engine numerical --formula 'AG [send(C, $x)] AF C.a = %x'");
+    let reason = found["properties"][0]["reason"].as_str().unwrap();
+    assert!(
+        found["complete"] == true && reason.starts_with("the search was complete, but the memory limit"),
+        "{found}"
+    );
+}
