@@ -46,7 +46,7 @@ pub(super) fn export(loaded: &Loaded, shared: &Shared) -> Fallible<Exit> {
                 chain.steps(source, alike[0].0.as_deref().unwrap_or(""), steps)?;
             }
         }
-        chain.end_steps()?;
+        chain.end_steps((0..graph.states()).filter(|&state| graph.edges(state as StateId).is_empty()))?;
         measures.names.iter().zip(&rewards).try_for_each(|(name, values)| chain.measure(name, values))
     })?;
     Ok(Exit::Success)

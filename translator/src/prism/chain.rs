@@ -4,8 +4,7 @@ use std::io::{Result, Write};
 
 use hashbrown::HashMap;
 
-use super::names;
-use super::real;
+use super::{STAYING, any_of, names, real};
 use crate::names::Names;
 
 /// Takes every state's steps, and then every measure.
@@ -35,8 +34,14 @@ impl<'w> ChainWriter<'w> {
         writeln!(self.out, ";")
     }
 
-    pub fn end_steps(&mut self) -> Result<()> {
-        writeln!(self.out, "endmodule")
+    /// `finals` are the states that had no step.
+    pub fn end_steps(&mut self, finals: impl Iterator<Item = usize>) -> Result<()> {
+        let finals: Vec<String> = finals.map(|state| format!("s = {state}")).collect();
+        let is_final = any_of(&finals);
+        if !finals.is_empty() {
+            writeln!(self.out, "{STAYING}\n  [] {is_final} -> 1 : true;")?;
+        }
+        writeln!(self.out, "endmodule\n\nlabel \"final\" = {is_final};")
     }
 
     /// A measure's value in each state. One that is undefined there, such as the average of nothing, earns no reward.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use super::names;
+use super::{STAYING, any_of, names};
 use crate::population::{Actions, Census, Command, Notation, Term};
 
 pub(crate) fn counted(
@@ -42,6 +42,7 @@ pub(crate) fn counted(
     }
     let gap = if text.ends_with("\n\n") { "" } else { "\n" };
     let _ = writeln!(text, "{gap}module {}\n{declarations}", identifiers.fresh("agents"));
+    let mut guards = Vec::new();
     for command in commands.iter().filter(|command| command.rate != Term::Constant(0.0)) {
         let label = command.action.checked_sub(1).map_or("", |action| &labels[action as usize]);
         let (guard, update) = guard_and_update(command, census, &variables);
@@ -49,8 +50,12 @@ pub(crate) fn counted(
         // The agents' presence is enough only for an action that one of them does at a fixed rate.
         let positive = if command.rate.size() > 3 { format!(" & {rate} > 0") } else { String::new() };
         let _ = writeln!(text, "  [{label}] {guard}{positive} -> ({rate}) : {update};");
+        guards.push(guard + &positive);
     }
-    text += "endmodule\n";
+    guards.sort();
+    guards.dedup();
+    let is_final = format!("!{}", any_of(&guards));
+    let _ = writeln!(text, "{STAYING}\n  [] {is_final} -> 1 : true;\nendmodule\n\nlabel \"final\" = {is_final};");
     let mut rewards = names::for_rewards();
     for (name, term) in measures {
         let _ = writeln!(text, "{}  true : {};\nendrewards", names::reward(&mut rewards, name), notation.write(term));
