@@ -64,7 +64,13 @@ impl Check {
         let limits = shared.resources.limits();
         let loaded = super::open(&self.model, shared, wanted)?;
         self.page.check(shared, &loaded.sources)?;
-        let results = check(&loaded, &limits)?;
+        let results = check(&loaded, &limits);
+        if let Err(failure) = &results
+            && failure.trace.is_some()
+        {
+            self.page.write(|| Page::of_failure(&loaded.name, failure))?;
+        }
+        let results = results?;
         let exit =
             write(&results, &loaded, shared, format, if self.full_trace { Detail::Full } else { Detail::Usual })?;
         self.page.write(|| Page::of_results(&results, &loaded.sources, &shared.model))?;

@@ -19,6 +19,10 @@ pub(crate) struct PageOption {
 impl PageOption {
     /// Refuses, before any long work, a file that cannot be written or that is one of those read.
     pub fn check(&self, shared: &Shared, sources: &Sources) -> Fallible<()> {
+        self.check_among(shared, sources.iter().map(|source| source.name().into()))
+    }
+
+    pub fn check_among(&self, shared: &Shared, read: impl Iterator<Item = PathBuf>) -> Fallible<()> {
         let Some(file) = &self.report else { return Ok(()) };
         if !file
             .extension()
@@ -30,7 +34,7 @@ impl PageOption {
         if shared.output.file.as_ref().is_some_and(|results| absolute(results) == absolute(file)) {
             return Err(Failure::new("the report and the results need a file each"));
         }
-        OutputOptions { file: Some(file.clone()), ..OutputOptions::default() }.check_target(sources)
+        OutputOptions { file: Some(file.clone()), ..OutputOptions::default() }.check_target_among(read)
     }
 
     pub fn write(&self, page: impl FnOnce() -> Page) -> Fallible<()> {

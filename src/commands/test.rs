@@ -51,7 +51,7 @@ impl Test {
                 .chain([path.clone()])
         };
         output.check_target_among(found.iter().flat_map(files))?;
-        self.page.check(shared, &Sources::default())?;
+        self.page.check_among(shared, found.iter().flat_map(files))?;
 
         let detail = if output.quiet { Detail::Verdicts } else { Detail::Usual };
         let report = SuiteReport { options: &shared.model, palette: output.palette(), detail };

@@ -152,6 +152,9 @@ impl Page {
     }
 
     fn remark(&mut self, class: &str, text: &str) {
-        put!(self, "<div class=\"remark{class}\"><b></b><p>{}</p></div>", Text(text));
+        let piece =
+            |(at, piece)| if at % 2 == 0 { Text(piece).to_string() } else { format!("<code>{}</code>", Text(piece)) };
+        let text: String = text.split('`').enumerate().map(piece).collect();
+        put!(self, "<div class=\"remark{class}\"><b></b><p>{text}</p></div>");
     }
 }

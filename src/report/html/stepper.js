@@ -60,7 +60,7 @@ function values(trace, taken) {
   return [...new Set([...involved, ...parts.keys()])].flatMap((part) => {
     const items = [...(parts.get(part) ?? [])].flatMap(([name, { value, old, since }]) => {
       if (taken === 0 || since < taken) return value === null ? [] : element("li", "", `${name} = ${value}`);
-      return element("li", "changed", `${name} = `, element("del", "", old ?? ""), value ?? "");
+      return element("li", "changed", `${name} = `, element("del", "", old ?? "none"), value ?? "none");
     });
     if (items.length === 0) return [];
     const list = element("ul", "");

@@ -1,12 +1,14 @@
 //! The verdict table of a model or of a suite, and the evidence under it.
 
 use abccheck_checker::Verdict;
+use abccheck_lts::Value;
 use abccheck_source::{Diagnostic, Sources};
 
 use super::{Page, Text, put};
+use crate::failure::Failure;
 use crate::load::ModelOptions;
 use crate::report::text::{Detail, Report};
-use crate::report::{counted, failure, one_line, replay_command, verdict_word};
+use crate::report::{counted, diagnostics, one_line, replay_command, verdict_word};
 use crate::suite::{Status, Suite};
 use crate::terminal::Palette;
 use crate::verify::{Answer, Results};
@@ -19,6 +21,10 @@ fn has_evidence(answer: &Answer) -> bool {
     answer.verdict.is_some() && (answer.trace.is_some() || !answer.input.is_empty())
 }
 
+fn assignments(input: &[(String, Value)]) -> String {
+    input.iter().map(|(name, value)| format!("{name} = {value:#}")).collect::<Vec<_>>().join(", ")
+}
+
 fn badge(word: &str) -> String {
     format!("<span class=\"badge {word}\">{word}</span>")
 }
@@ -29,6 +35,21 @@ impl Page {
         page.verdicts(&report, None);
         page.evidence(&report, 0);
         page
+    }
+
+    pub fn of_failure(model: &str, broken: &Failure) -> Self {
+        let mut page = Self::new(model);
+        page.failure(broken);
+        page
+    }
+
+    /// The errors, and the trace to a model error.
+    fn failure(&mut self, Failure { diagnostics: errors, sources, input, trace }: &Failure) {
+        self.preformatted(&diagnostics(errors, sources, Palette::default()));
+        if !input.is_empty() {
+            self.note(&format!("Input: {}", assignments(input)));
+        }
+        trace.iter().for_each(|trace| self.trace(trace, 0, sources));
     }
 
     /// Every model's table comes before any evidence.
@@ -50,7 +71,7 @@ impl Page {
             );
             match &model.outcome {
                 Ok((results, sources)) => page.verdicts(&plain(results, sources, options), Some(number)),
-                Err(broken) => page.preformatted(&failure(broken, Palette::default())),
+                Err(broken) => page.failure(broken),
             }
         }
         for (number, model) in (1..).zip(&suite.models) {
@@ -109,8 +130,7 @@ impl Page {
             put!(self, "<section id=\"evidence-{number}-{position}\" tabindex=\"-1\">");
             put!(self, "<h2>{} {} <code>{}</code></h2>", kind(answer).1, Text(&name), Text(&answer.formula));
             if !answer.input.is_empty() {
-                let input: Vec<_> = answer.input.iter().map(|(name, value)| format!("{name} = {value:#}")).collect();
-                put!(self, "<details><summary>Input: <code>{}</code></summary>", Text(&input.join(", ")));
+                put!(self, "<details><summary>Input: <code>{}</code></summary>", Text(&assignments(&answer.input)));
                 self.preformatted(&replay_command(model, report.options, answer));
                 put!(self, "</details>");
             }

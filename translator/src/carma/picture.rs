@@ -17,6 +17,12 @@ pub(super) fn draw(model: &Specification, sources: &Sources) -> String {
         let branches = || prototype.states.values().flat_map(|branches| &model.branches[branches.clone()]);
         for &state in prototype.states.keys() {
             drawing.node(node(Next::State(state)), Shape::State, model.name(state));
+            // A state that is given as a parameter is not known here.
+            if prototype.init.iter().any(|start| sources.text(start.span) == &**model.name(state)) {
+                let start = node(Next::Kill) + 1 + node(Next::State(state));
+                drawing.node(start, Shape::Junction, "");
+                drawing.edge(start, node(Next::State(state)), Stroke::Structural, "");
+            }
         }
         for (end, name) in [(Next::Nil, "nil"), (Next::Kill, "kill")] {
             if branches().any(|branch| branch.next == end) {

@@ -4,8 +4,9 @@ use abccheck_lts::Value;
 use abccheck_source::{Diagnostic, Fault};
 
 use super::counters::Counters;
+use super::region::{Flags, Region};
 use super::syntax::{comment, list, vector};
-use super::transitions::{Flags, Region, Signals};
+use super::transitions::Signals;
 use super::writer::Writer;
 use super::{Context, driver};
 use crate::abc::expression::Evaluator;

@@ -125,7 +125,7 @@ impl Numbering<'_> {
                 let error = error.at(action.span, "each time round, this action starts one more process");
                 Err(error.help("bound the copies: `K := a.Q |^m K` starts m + 1 of them"))?;
             }
-            if self.origins.len() > MOST_PROCESSES {
+            if self.origins.len() + after.len() > MOST_PROCESSES {
                 Err(limits::exceeded(action.span, "the number of processes in a UMC component", MOST_PROCESSES))?;
             }
             if self.steps.len() > MOST_STEPS {

@@ -22,7 +22,10 @@ impl Context<'_> {
             }
             // UMC reads `-7 mod x` as `-(7 mod x)`.
             Value::Int(..0) => Term::new(value.to_string(), Form::Sum),
-            Value::Atom(name) => Term::simple(&self.names.tokens[name]),
+            Value::Atom(name) => self.names.tokens.get(name).map(Term::simple).unwrap_or_else(|| {
+                self.refuse(Diagnostic::error(format!("UMC has no token for {value:#}")).at(span, "it names a file"));
+                Term::zero()
+            }),
             Value::Vector(items) => Term::simple(vector(items.iter().map(|item| self.literal(item, span)))),
             _ => Term::simple(value.to_string()),
         }

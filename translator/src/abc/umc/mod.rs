@@ -11,6 +11,7 @@ mod functions;
 mod kinds;
 mod names;
 mod observers;
+mod region;
 mod syntax;
 mod transitions;
 mod vectors;
