@@ -29,7 +29,7 @@ def compare(model: str, size: str, sizes: tuple[int, ...], total_rate: Callable[
     best = [min(costs) for costs in zip(*rounds, strict=True)]
     for n, seconds in zip(sizes, best, strict=True):
         print(f"{model:18} {size}={n:<5} {1e-6 / seconds:6.2f} million events a second  {seconds / best[0]:5.2f}x")
-    return best[-1] / best[0]
+    return float(best[-1] / best[0])
 
 
 def main() -> int:

@@ -1,4 +1,6 @@
-"""A measure's long-run mean, by `abccheck steady` and by Storm on the exported model. Both build the chain and solve it.
+"""A measure's long-run mean, by `abccheck steady` and by Storm on the exported model.
+
+Both build the chain and solve it.
 
 Usage: versus_storm.py ABCCHECK [MODEL MEASURE]
 """
