@@ -26,7 +26,7 @@ def cost(model: str, constant: str, time: float) -> float:
 def compare(model: str, size: str, sizes: tuple[int, ...], total_rate: Callable[[int], float]) -> float:
     """Prints the best of several rounds for each size, and gives the ratio of the last size's cost to the first's."""
     rounds = [[cost(model, f"{size}={n}", EVENTS / total_rate(n)) for n in sizes] for _ in range(ROUNDS)]
-    best = [min(costs) for costs in zip(*rounds, strict=True)]
+    best: list[float] = [min(costs) for costs in zip(*rounds, strict=True)]
     for n, seconds in zip(sizes, best, strict=True):
         print(f"{model:18} {size}={n:<5} {1e-6 / seconds:6.2f} million events a second  {seconds / best[0]:5.2f}x")
     return float(best[-1] / best[0])

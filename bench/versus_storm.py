@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 
 import stormpy  # type: ignore[import-untyped]
+from stormpy.developer import LogLevel, set_log_level  # type: ignore[import-untyped]
 from timing import race, report
 
 
@@ -24,6 +25,7 @@ def theirs(export: Path, measure: str) -> float:
 
 
 def main() -> int:
+    set_log_level(LogLevel.ERR)
     binary = sys.argv[1]
     model, measure = sys.argv[2:] or (str(Path(__file__).with_name("web_shop.pepa")), "Wait")
     with tempfile.TemporaryDirectory() as folder:
