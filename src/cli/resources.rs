@@ -45,6 +45,9 @@ static CURRENT: Mutex<Option<Limits>> = Mutex::new(None);
 
 /// The first interrupt stops the job, which reports what it knows; the second ends the process.
 pub(super) fn catch_interrupts() {
+    // At the limit on a file's size, a write then fails as on a full disk, and the process lives to clean up.
+    #[cfg(unix)]
+    let _ = nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block();
     // Without a handler, an interrupt still ends the process.
     let _ = ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, SeqCst) {

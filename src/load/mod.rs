@@ -134,7 +134,13 @@ impl<'a> Reader<'a> {
         let (mut declared, model) = split_model(&source, dialect, diagnostics);
         let (mut declarations, mut abbreviated) = (Vec::new(), Vec::new());
         for file in property_files_among(sources, path, &options.property_files) {
-            let file = split_property_file(&diagnostics.keep(sources.read(&file))?, dialect, diagnostics);
+            let text = diagnostics.keep(sources.read(&file))?;
+            if text.text().trim().is_empty() {
+                let severity =
+                    if options.property_files.contains(&file) { Diagnostic::error } else { Diagnostic::warning };
+                diagnostics.push(severity(format!("{} is empty", file.display())));
+            }
+            let file = split_property_file(&text, dialect, diagnostics);
             declared.extend(file.properties);
             abbreviated.extend(file.abbreviations);
             declarations.push(file.declarations);

@@ -63,8 +63,10 @@ pub(super) fn elaborate(
         let error = limits::exceeded(model.inputs[0].name.span, "the number of inputs", "2^128");
         return Err(error.help("pin some with --input NAME=VALUE").into());
     }
-    let mut room = limits::COMPONENTS;
-    instantiate(&mut definitions, model, &model.instances, &mut Vec::new(), &mut room)?;
+    // Counting first refuses too many components before any memory is spent on them.
+    for model_to_build in [None, Some(model)] {
+        instantiate(&mut definitions, model_to_build, &model.instances, &mut Vec::new(), &mut { limits::COMPONENTS })?;
+    }
     if let Some(names) = &model.system {
         pick_system(&mut definitions, names)?;
     }
@@ -180,10 +182,10 @@ fn pin_input(
     Ok(())
 }
 
-/// `room` counts loops' rounds as well, so that nested loops with nothing inside end too.
+/// `room` counts loops' rounds as well, so that nested loops with nothing inside end too. Without a model, it only counts.
 fn instantiate(
     definitions: &mut Definitions,
-    model: &Checked,
+    model: Option<&Checked>,
     all: &[Instances],
     loops: &mut Vec<Value>,
     room: &mut usize,
@@ -211,6 +213,7 @@ fn instantiate(
             }
             Instances::One { indices, component, values, .. } => {
                 take_room()?;
+                let Some(model) = model else { continue };
                 let instance = instance(definitions, model, loops, (name, indices, component), values)?;
                 if definitions.slots.insert(instance.name.clone(), definitions.instances.len()).is_some() {
                     let error = Diagnostic::error(format!("there are two instances called `{}`", instance.name));
