@@ -49,7 +49,7 @@ impl Page {
         if !input.is_empty() {
             self.note(&format!("Input: {}", assignments(input)));
         }
-        trace.iter().for_each(|trace| self.trace(trace, 0, sources));
+        trace.iter().for_each(|approach| self.trace(&approach.trace, 0, sources));
     }
 
     /// Every model's table comes before any evidence.
