@@ -1,8 +1,14 @@
 //! Runs real commands on a fuzzer's bytes, in a scratch folder. Any exit code is fine; a panic or a hang is a finding.
 
+mod words;
+
 use std::sync::LazyLock;
 
 use tempfile::TempDir;
+
+libfuzzer_sys::fuzz_mutator!(|data: &mut [u8], size: usize, most: usize, seed: u32| {
+    words::mutate(data, size, most, seed)
+});
 
 pub const ABC: &str = include_str!("../../models/protocols/stale_cache.abc");
 pub const CARMA: &str = include_str!("../../src/commands/starters/starter.carma");
@@ -44,7 +50,8 @@ pub fn try_stochastic_model(name: &str, text: &[u8]) {
         "steady --minimise",
         "export --to prism",
         "export --to json --minimise strong",
-        "check --formula 'AF FINAL' --max-steps 100",
+        "export --to dot --machine",
+        "check --formula 'AF FINAL' --max-steps 100 --report @/report.html",
     ];
     try_model(name, text, &commands);
 }
