@@ -3,7 +3,7 @@
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// Decodes UTF-8, UTF-16 or Windows-1252, and makes every line end in `\n`. The error completes "the file ...".
-pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
+pub fn decode(bytes: &[u8]) -> Result<String, String> {
     let (encoding, body) = match Encoding::for_bom(bytes) {
         Some((encoding, mark)) if encoding != encoding_rs::UTF_8 => (Some(encoding), &bytes[mark..]),
         Some((_, mark)) => (None, &bytes[mark..]),
@@ -18,10 +18,14 @@ pub fn decode(bytes: &[u8]) -> Result<String, &'static str> {
     };
     // Old editors end a file with Ctrl-Z.
     let text = text.trim_end_matches('\u{1a}');
-    if text.chars().any(|c| c < ' ' && !c.is_whitespace()) {
-        return Err("is not text: it holds binary data");
+    let text = text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n");
+    match text.bytes().enumerate().find(|&(_, byte)| byte < b' ' && !char::from(byte).is_whitespace()) {
+        Some((at, byte)) => {
+            let line = 1 + text[..at].matches('\n').count();
+            Err(format!("is not text: line {line} has binary data, the control character {byte:#04x}"))
+        }
+        None => Ok(text),
     }
-    Ok(text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n"))
 }
 
 /// Models are nearly all ASCII, so in UTF-16 nearly every other byte is zero.
@@ -66,5 +70,6 @@ mod tests {
     #[test]
     fn binary_data_is_refused() {
         assert!(decode(&(0..=255).collect::<Vec<u8>>()).is_err());
+        assert!(decode(b"a\r\nb\x1b[0m").unwrap_err().ends_with("line 2 has binary data, the control character 0x1b"));
     }
 }

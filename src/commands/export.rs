@@ -34,6 +34,9 @@ pub(crate) struct Export {
     /// The label of a step that has none; CADP wants `i`
     #[arg(long, value_name = "NAME", default_value = "tau")]
     tau: String,
+    /// With aut, add each step's rate to its label, as CADP reads it
+    #[arg(long)]
+    rates: bool,
     /// With itf or mermaid, the property whose trace to write [default: the first that has one]
     #[arg(long, value_name = "NAME")]
     prop: Option<String>,
@@ -87,6 +90,8 @@ impl Export {
             "--machine goes with --to dot"
         } else if !is_space && (self.minimise.is_some() || !self.filter.is_empty()) {
             "--minimise, --hide and --keep are for a state space: --to aut, dot or json"
+        } else if self.rates && self.to != Target::Aut {
+            "--rates goes with --to aut; the other formats always have the rates"
         } else if self.prop.is_some() && !matches!(self.to, Target::Itf | Target::Mermaid) {
             "--prop is for a trace: --to itf or mermaid"
         } else {
@@ -120,7 +125,7 @@ impl Export {
         }
         let mut space = Space { name: &loaded.name, transitions, states, labels: &alphabet.sets, tau: &self.tau };
         let written = output.stream(|out| match self.to {
-            Target::Aut => space.aut(out),
+            Target::Aut => space.aut(out, self.rates),
             Target::Dot => space.dot(out),
             _ => space.json(out),
         });

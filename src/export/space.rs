@@ -34,7 +34,7 @@ impl Space<'_> {
     }
 
     /// Rates are written as CADP reads them. The format has no escapes, so what would end a label is replaced.
-    pub fn aut(&self, out: &mut dyn Write) -> Result<()> {
+    pub fn aut(&self, out: &mut dyn Write, shows_rates: bool) -> Result<()> {
         let texts = self.texts(|mut labels| {
             labels.sort();
             let text = if labels.is_empty() { self.tau.to_owned() } else { labels.join("|") };
@@ -43,7 +43,7 @@ impl Space<'_> {
         writeln!(out, "des (0, {}, {})", self.transitions.transitions(), self.transitions.states())?;
         for (source, Edge { labels, target, rate }) in self.edges() {
             let text = &texts[labels.0 as usize];
-            match (self.transitions.has_rates(), labels) {
+            match (shows_rates && self.transitions.has_rates(), labels) {
                 (false, _) => writeln!(out, "({source}, \"{text}\", {target})")?,
                 (true, LabelSet::TAU) => writeln!(out, "({source}, \"rate {rate}\", {target})")?,
                 (true, _) => writeln!(out, "({source}, \"{text}; rate {rate}\", {target})")?,

@@ -52,6 +52,7 @@ fn state_spaces() {
         "export kettle.abc --to dot",
         "export kettle.abc --to json",
         "export m.pepa --to aut",
+        "export m.pepa --to aut --rates",
         "export m.carma --to json",
     ]));
 }

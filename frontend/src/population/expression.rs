@@ -108,17 +108,21 @@ impl Expression {
         Ok(Self { form, span, depth })
     }
 
-    /// Every name that stands alone or is called, bound or not.
-    pub fn names(&self) -> Vec<&str> {
-        let (mut names, mut pending) = (Vec::new(), vec![self]);
-        while let Some(expression) = pending.pop() {
-            match &expression.form {
-                Form::Name(name) => names.push(name.as_str()),
-                Form::Call(call) => names.push(call.name.text.as_str()),
-                _ => {}
-            }
-            pending.extend(expression.form.operands());
-        }
-        names
+    fn forms(&self) -> impl Iterator<Item = &Form> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let form = &pending.pop()?.form;
+            pending.extend(form.operands());
+            Some(form)
+        })
+    }
+
+    /// The names of the values that it reads.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.forms().filter_map(|form| if let Form::Name(name) = form { Some(name.as_str()) } else { None })
+    }
+
+    pub fn calls(&self, function: &str) -> bool {
+        self.forms().any(|form| matches!(form, Form::Call(call) if call.name.text == function))
     }
 }

@@ -1,4 +1,6 @@
-//! Strongly connected components, by Tarjan's algorithm without recursion.
+//! A chain's strongly connected components.
+
+use abccheck_lts::strong_components;
 
 use super::Sparse;
 
@@ -8,46 +10,11 @@ pub(crate) struct Components {
     count: usize,
 }
 
-const NONE: u32 = u32::MAX;
-
 impl Components {
     pub fn new(graph: &Sparse) -> Self {
-        let size = graph.len();
-        let (mut of, mut number, mut lowest) = (vec![NONE; size], vec![NONE; size], vec![NONE; size]);
-        let (mut path, mut unassigned) = (Vec::new(), Vec::new());
-        let (mut visited, mut count) = (0, 0);
-        for root in 0..size {
-            if number[root] == NONE {
-                path.push((root, graph.span(root)));
-            }
-            while let Some((state, edges)) = path.last_mut() {
-                let state = *state;
-                if number[state] == NONE {
-                    (number[state], lowest[state]) = (visited, visited);
-                    visited += 1;
-                    unassigned.push(state);
-                }
-                if let Some(target) = edges.next().map(|edge| graph.columns[edge] as usize) {
-                    if number[target] == NONE {
-                        path.push((target, graph.span(target)));
-                    } else if of[target] == NONE {
-                        lowest[state] = lowest[state].min(number[target]);
-                    }
-                    continue;
-                }
-                path.pop();
-                if let Some(&(parent, _)) = path.last() {
-                    lowest[parent] = lowest[parent].min(lowest[state]);
-                }
-                if lowest[state] == number[state] {
-                    while of[state] == NONE {
-                        of[unassigned.pop().expect("the state itself is unassigned")] = count;
-                    }
-                    count += 1;
-                }
-            }
-        }
-        Self { of, count: count as usize }
+        let targets = |state| graph.span(state).map(|edge| graph.columns[edge] as usize);
+        let (of, count) = strong_components(graph.len(), targets);
+        Self { of, count }
     }
 
     /// The states of each component that cannot be left.

@@ -78,9 +78,8 @@ pub(super) fn connect(unrolled: &Unrolled, lint: bool, scope: &mut Scope, diagno
     let mut ears: HashMap<(u32, Cast), Ears> = HashMap::new();
     for input in &unrolled.inputs {
         let ears = ears.entry((input.action, input.cast)).or_default();
-        let names = input.factor.map(|factor| factor.names()).unwrap_or_default();
-        ears.reads_location |= names.contains(&"loc_s");
-        ears.reads_name |= names.contains(&"from");
+        ears.reads_location |= input.factor.is_some_and(|factor| factor.names().any(|name| name == "loc_s"));
+        ears.reads_name |= input.factor.is_some_and(|factor| factor.calls("from"));
         ears.places.insert(input.step.from);
         ears.inputs.push(input);
     }

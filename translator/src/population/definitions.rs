@@ -99,7 +99,7 @@ fn define(definitions: &[Definition], noun: &str, scope: &mut Scope, diagnostics
         }
     }
     for (user, definition) in definitions.iter().enumerate() {
-        for used in definition.value.names().iter().filter_map(|name| positions.get(name)) {
+        for used in definition.value.names().filter_map(|name| positions.get(name)) {
             uses.add_edge(*used, NodeIndex::new(user), ());
         }
     }
