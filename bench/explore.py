@@ -43,7 +43,9 @@ def sample(command: Command, folder: Path | None = None) -> Sample:
     start = time.perf_counter()
     with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as child:
         output = "".join(child.stdout or [])
-        usage = os.wait4(child.pid, 0)[2]
+        _, status, usage = os.wait4(child.pid, 0)
+    if os.waitstatus_to_exitcode(status) not in (0, 1, 3):
+        raise SystemExit(f"{command} failed")
     return Sample(time.perf_counter() - start, usage.ru_maxrss * 1024, output)
 
 

@@ -37,12 +37,13 @@ impl Size {
 }
 
 impl Explored {
-    /// Explores for as long as `is_affordable` agrees. The outer error is a fault in a reachable state.
+    /// Explores for as long as `is_affordable` agrees, given the size and the states that wait to be expanded. The outer
+    /// error is a fault in a reachable state.
     pub fn new(
         model: &dyn Model,
         labels: bool,
         limits: &Limits,
-        mut is_affordable: impl FnMut(Size) -> bool,
+        mut is_affordable: impl FnMut(Size, usize) -> bool,
     ) -> Result<Result<Self, Unexplored>, Fault> {
         let impossible = |why: &str| Ok(Err(Unexplored::Impossible(Diagnostic::error(why).into())));
         if !model.is_stochastic() {
@@ -69,7 +70,7 @@ impl Explored {
                     return Ok(Err(Unexplored::Impossible(fault)));
                 }
                 Outcome::Failed(_, fault) => return Err(fault),
-                _ if is_affordable(size) => continue,
+                _ if is_affordable(size, explorer.graph().states() - explorer.graph().expanded()) => continue,
                 _ => None,
             };
             return Ok(Err(Unexplored::Stopped(limit, size)));

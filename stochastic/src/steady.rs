@@ -40,7 +40,7 @@ pub fn steady(
     minimise: bool,
     limits: &Limits,
 ) -> Result<Steady, Fault> {
-    let mut explored = match Explored::new(model, true, limits, |_| true)? {
+    let mut explored = match Explored::new(model, true, limits, |_, _| true)? {
         Ok(explored) => explored,
         Err(Unexplored::Impossible(fault)) => return Err(fault),
         Err(Unexplored::Stopped(limit, size)) => {

@@ -108,3 +108,15 @@ fn bad_usage_is_explained() {
         ]
     ));
 }
+
+#[test]
+fn the_search_of_one_unbounded_counter_ends_early() {
+    let model = "component Queue() { store { n = 0; }
+          behaviour { P = come*<>{ n = n + 1; }.P + [my.n > 0] go*<>{ n = n - 1; }.P; } init { P } }
+        measure length = max{ my.n | true };
+        system S { collective { new Queue(); } environment { rate { come* { return 1.0; } go* { return 2.0; } } } }";
+    let found =
+        Session::with("m.carma", model).json("m.carma --formula 'S=? [ length = 0 ]' --seed 1")["properties"][0].take();
+    let searched = found["fallback"].as_str().unwrap().split(' ').find_map(|word| word.parse::<u32>().ok()).unwrap();
+    assert!(searched < 400_000 && (found["value"].as_f64().unwrap() - 0.5).abs() < 0.02, "{found}");
+}

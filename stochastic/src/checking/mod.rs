@@ -126,6 +126,8 @@ impl Answer {
 
 /// Left to itself, the search of the chain goes to between these many states, by what simulation would cost.
 const STATE_BUDGET: (f64, f64) = (300_000.0, 2_000_000.0);
+/// A large chain with a smaller frontier than this is a long line, which nearly always means a counter with no bound.
+const THIN: usize = 64;
 /// What a state of the search, and a multiplication of the solver, cost in simulated events.
 const STATE_COST: f64 = 20.0;
 const MULTIPLICATION_COST: f64 = 0.02;
@@ -188,9 +190,10 @@ fn solve(
     let memory = limits.resident() + MEMORY_BUDGET;
     // Half of the time is kept for the simulation.
     let kept = limits.time_left().map(|left| left / 2);
-    let is_affordable = |size: Size| {
+    let is_affordable = |size: Size, frontier: usize| {
         let spent = (size.states as f64).max(size.transitions as f64 / 16.0);
-        let is_cheap = spent < STATE_BUDGET.0 || (spent < STATE_BUDGET.1 && spent * STATE_COST < *events);
+        let may_go_on = || frontier >= THIN && spent < STATE_BUDGET.1 && spent * STATE_COST < *events;
+        let is_cheap = spent < STATE_BUDGET.0 || may_go_on();
         let is_wanted = limits.max_states != usize::MAX || (is_cheap && limits.resident() < memory);
         is_forced || (is_wanted && limits.time_left() >= kept)
     };
