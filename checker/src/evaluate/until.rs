@@ -1,7 +1,9 @@
 //! Every operator over paths, in time linear in the edges that it reaches.
 //!
-//! A forward pass collects the states whose truth depends on their successors. Most are then settled by sweeping them
-//! backwards, which reads the edges in the order that they are stored. Only those left on cycles need predecessors.
+//! A forward pass collects the states whose truth depends on their successors. They are then settled backwards, which
+//! reads the edges in the order that they are stored. Only those that cycles leave open need predecessors.
+
+use std::ops::Range;
 
 use abccheck_lts::StateId;
 
@@ -13,8 +15,8 @@ use crate::table::Table;
 const PENDING: u8 = 4;
 const GOAL_UNKNOWN: u8 = 8;
 const HOLD_UNKNOWN: u8 = 16;
-/// The sweeps together may look at each state this many times.
-const SWEEPS: usize = 4;
+/// Its successors have been descended into.
+const VISITED: u8 = 1;
 
 /// What one step does for an until.
 #[derive(Clone, Copy)]
@@ -89,8 +91,12 @@ impl Evaluator<'_> {
             marks.set(state, mark);
             next += 1;
         }
-        let mut allowance = SWEEPS * pending.len();
-        while !pending.is_empty() && pending.len() <= allowance {
+        let mut descent = Vec::new();
+        for &state in pending.iter().rev() {
+            self.descend(path, state, marks, &mut descent)?;
+        }
+        // Sweeps go on while each settles a good share, so together they are linear.
+        while !pending.is_empty() {
             let before = pending.len();
             let mut kept = before;
             for position in (0..before).rev() {
@@ -101,7 +107,9 @@ impl Evaluator<'_> {
                 }
             }
             pending.drain(..kept);
-            allowance = if kept == 0 { 0 } else { allowance - before };
+            if kept < before / 4 + 1 {
+                break;
+            }
         }
         if pending.is_empty() {
             return Ok(());
@@ -168,6 +176,34 @@ impl Evaluator<'_> {
         Ok(mark)
     }
 
+    /// Settles a state after the successors that it waits for, depth first, which leaves nothing open but for cycles.
+    #[inline]
+    fn descend(
+        &mut self,
+        path: &Path,
+        start: StateId,
+        marks: &mut Table<u8>,
+        descent: &mut Vec<(StateId, Range<usize>)>,
+    ) -> Answer<()> {
+        let is_fresh = |marks: &Table<u8>, state| marks.get(state) & (PENDING | VISITED) == PENDING;
+        let mut next = is_fresh(marks, start).then_some(start);
+        loop {
+            if let Some(state) = next
+                && !self.settle(path, state, marks)?
+            {
+                self.allocate(size_of::<(StateId, Range<usize>)>())?;
+                marks.set(state, marks.get(state) | VISITED);
+                descent.push((state, self.space.edges(state).unwrap_or_default()));
+            }
+            let Some((state, edges)) = descent.last_mut() else { return Ok(()) };
+            next = edges.map(|edge| self.space.targets[edge]).find(|&target| is_fresh(marks, target));
+            if next.is_none() {
+                self.settle(path, *state, marks)?;
+                descent.pop();
+            }
+        }
+    }
+
     /// Gives a state its truth, unless that depends on one that is pending.
     #[inline]
     fn settle(&mut self, path: &Path, state: StateId, marks: &mut Table<u8>) -> Answer<bool> {
@@ -225,7 +261,7 @@ impl Evaluator<'_> {
                 }
             })?;
             let mark = marks.get(state);
-            *met_unknown |= mark != PENDING;
+            *met_unknown |= mark & !VISITED != PENDING;
             needed.push(match (flips(bounded(mark, Fails)), flips(bounded(mark, Holds))) {
                 (true, true) => 0,
                 (false, false) => NEVER,

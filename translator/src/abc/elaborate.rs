@@ -238,7 +238,7 @@ fn instance(
 ) -> Result<Instance, Fault> {
     let mut compiler = Compiler::with_locals(definitions, loops);
     let indices = indices.iter().map(|index| compiler.constant(index)).collect::<Result<Vec<_>, _>>()?;
-    let kind = model.components.iter().position(|known| known.name.text == component.text).unwrap_or(0);
+    let kind = model.kinds[&component.text];
     let component = &model.components[kind];
     let default =
         |&empty: &bool| Code::constant(if empty { Value::Vector([].into()) } else { Value::Int(0) }, name.span);

@@ -203,17 +203,16 @@ fn lacking_global(program: &Program, measure: usize) -> Option<usize> {
 
 fn vocabulary(program: &Program) -> Result<Vocabulary, Fault> {
     let (model, mut vocabulary) = (&program.model, Vocabulary::default());
+    let mut positions = hashbrown::HashMap::new();
     for branch in &model.branches {
-        let (name, most_terms) = (&model.actions[branch.action].name, branch.payload().map_or(0, <[_]>::len));
-        match vocabulary.events.iter_mut().find(|event| event.name == *name) {
-            Some(event) => event.most_terms = event.most_terms.max(most_terms),
-            None => vocabulary.events.push(EventName {
-                name: name.clone(),
-                has_subject: false,
-                has_message: false,
-                most_terms,
-            }),
-        }
+        let name = &model.actions[branch.action].name;
+        let position = *positions.entry(name).or_insert_with(|| {
+            let event = EventName { name: name.clone(), has_subject: false, has_message: false, most_terms: 0 };
+            vocabulary.events.push(event);
+            vocabulary.events.len() - 1
+        });
+        let most_terms = &mut vocabulary.events[position].most_terms;
+        *most_terms = branch.payload().map_or(0, <[_]>::len).max(*most_terms);
     }
     let space = program.space.iter().flat_map(|space| space.names());
     vocabulary.atoms = model.members.iter().copied().chain(space).map(|symbol| model.name(symbol).clone()).collect();

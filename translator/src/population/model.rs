@@ -8,6 +8,7 @@ use abccheck_lts::{
     Vocabulary,
 };
 use abccheck_source::{Diagnostic, Fault, Sources, Span};
+use hashbrown::HashMap;
 
 use super::cursor::Walker;
 use super::flows::Flows;
@@ -56,6 +57,8 @@ impl<D> System<D> {
 pub(crate) struct Populations<D> {
     system: Arc<System<D>>,
     vocabulary: Vocabulary,
+    /// Each measure's position, by its name.
+    positions: HashMap<String, usize>,
 }
 
 impl<D: Dynamics> Populations<D> {
@@ -95,7 +98,9 @@ impl<D: Dynamics> Populations<D> {
             ..Vocabulary::default()
         };
         let fired = actions.list().iter().map(|_| AtomicBool::new(false)).collect();
-        Self { system: Arc::new(System { census, dynamics, readers, labels, fired, actions, measures }), vocabulary }
+        let positions = measures.iter().enumerate().rev().map(|(at, (name, _))| (name.clone(), at)).collect();
+        let system = Arc::new(System { census, dynamics, readers, labels, fired, actions, measures });
+        Self { system, vocabulary, positions }
     }
 
     /// The model's error in its initial state, if it has one there.
@@ -123,7 +128,7 @@ impl<D: Dynamics> Model for Populations<D> {
                 return Err(error.help("its states are described by measures, such as the count `|S|`").into());
             }
         };
-        let Some(measure) = measures.iter().position(|measure| measure.0 == name) else {
+        let Some(&measure) = self.positions.get(name) else {
             let error = Diagnostic::error(format!("the model has no measure `{name}`"));
             return Err(error.suggest(name, measures.iter().map(|measure| &measure.0)).into());
         };

@@ -1,7 +1,7 @@
 //! The attributes of each type, and the warnings about a type as a whole.
 
 use abccheck_source::{Diagnostic, Diagnostics};
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use super::{Checked, counted, distinct};
 use crate::abc::tree::{
@@ -35,9 +35,10 @@ pub(super) fn complete(model: &mut Checked, diagnostics: &mut Diagnostics) {
             }
         }
     }
+    model.kinds = model.components.iter().enumerate().rev().map(|(kind, it)| (it.name.text.clone(), kind)).collect();
     for (_, kind, values) in each_instance(&model.instances) {
         distinct(values.iter().map(|(name, _)| name), diagnostics);
-        let Some(component) = model.components.iter_mut().find(|component| component.name.text == kind.text) else {
+        let Some(component) = model.kinds.get(&kind.text).map(|&kind| &mut model.components[kind]) else {
             let error =
                 Diagnostic::error(format!("there is no component type `{}`", kind.text)).at(kind.span, "unknown type");
             diagnostics.push(error.suggest(&kind.text, model.components.iter().map(|component| &component.name.text)));
@@ -75,14 +76,15 @@ pub(super) fn no_attribute(component: &Component, name: &Name) -> Diagnostic {
 
 /// Chooses the default values, and warns about them and about inputs that can never fire.
 pub(super) fn warn(model: &mut Checked, diagnostics: &mut Diagnostics) {
-    let instances = each_instance(&model.instances);
+    let mut by_kind: HashMap<&str, Vec<Instance<'_>>> = HashMap::new();
+    for instance in each_instance(&model.instances) {
+        by_kind.entry(&instance.1.text).or_default().push(instance);
+    }
     for component in &mut model.components {
         component.starts_empty = used_as_vectors(component, &model.attribute_names);
         for (attribute, &empty) in component.attributes.iter().zip(&component.starts_empty) {
-            let lacks = |(_, kind, values): &&Instance<'_>| {
-                kind.text == component.name.text && values.iter().all(|(name, _)| name.text != attribute.text)
-            };
-            if let Some((instance, ..)) = instances.iter().find(lacks) {
+            let lacks = |(.., values): &&Instance<'_>| values.iter().all(|(name, _)| name.text != attribute.text);
+            if let Some((instance, ..)) = by_kind.get(&*component.name.text).into_iter().flatten().find(lacks) {
                 let start = if empty { "[]" } else { "0" };
                 let warning =
                     Diagnostic::warning(format!("`{}` has no initial value, so it starts as {start}", attribute.text));

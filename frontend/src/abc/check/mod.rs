@@ -19,6 +19,8 @@ use super::tree::{Component, Declaration, Definition, Expr, Input, Instances, Na
 #[derive(Debug, Default)]
 pub struct Checked {
     pub components: Vec<Component>,
+    /// Each type's position among the components, by its name.
+    pub kinds: HashMap<Arc<str>, usize>,
     /// The attribute names of all types.
     pub attribute_names: Vec<Arc<str>>,
     pub instances: Vec<Instances>,
