@@ -134,6 +134,7 @@ fn prism_keeps_the_structure_where_it_can() {
 
 #[test]
 fn a_measure_may_have_the_name_of_a_function_that_it_calls() {
-    let session = Session::with("m.pepa", "P = (a, 1).Q; Q = (b, 1).P; P[2] measure min = min(|P|, |Q|);");
+    let session = Session::with("m.pepa", "P = (a, 1).Q; Q = (b, 1).P; P[2]");
+    session.write("m.props", "measure min = min(|P|, |Q|);");
     assert!((session.json("steady m.pepa")["measures"]["min"].as_f64().unwrap() - 0.5).abs() < 1e-8);
 }
